@@ -49,9 +49,9 @@ import numpy as np
 import pandas as pd
 
 import s3mor
-from s3mor.exhibits.notes import expect
 from s3mor.plots import table
 from s3mor.theory import memory_bound_stream
+from s3mor_book.notes import expect
 
 # %% [markdown]
 # The paper restarts both baselines after each visit, with the objective $h(X) = f(X \mid S_{\le t-1})$.

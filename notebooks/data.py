@@ -49,11 +49,11 @@ import pandas as pd
 
 import s3mor
 from s3mor.data import load, real_sets, summary
-from s3mor.exhibits import data as show
-from s3mor.exhibits.notes import commentary, expect
-from s3mor.exhibits.prose import listed, span
 from s3mor.jit import COMPILED
 from s3mor.plots import say, table
+from s3mor_book import data as show
+from s3mor_book.notes import commentary, expect
+from s3mor_book.prose import listed, span
 
 facts, remarks = summary.OF_DATASETS.read("results", again=COMPILED)
 feeds, more = summary.OF_FEEDS.read("results", again=COMPILED)

@@ -60,13 +60,13 @@ import pandas as pd
 from IPython.display import display
 
 from s3mor.data import panels, real_sets, title
-from s3mor.exhibits import figures as show
-from s3mor.exhibits.notes import commentary, expect
-from s3mor.exhibits.prose import listed, span, titled
 from s3mor.experiments import load_rows
 from s3mor.experiments.paper import PAPER, STORMS
 from s3mor.plots import plot_sweep, table, use_style
 from s3mor.plots.curves import in_order
+from s3mor_book import figures as show
+from s3mor_book.notes import commentary, expect
+from s3mor_book.prose import listed, span, titled
 
 use_style()
 RECOMPUTE = False  # True recomputes every user, which takes some minutes

@@ -74,10 +74,10 @@ import numpy as np
 import pandas as pd
 
 import s3mor
-from s3mor.exhibits.guarantees import draw_worst_shares, showings_by_item
-from s3mor.exhibits.notes import commentary, expect
-from s3mor.exhibits.small_streams import share_of_optimum
 from s3mor.plots import table, use_style
+from s3mor_book.guarantees import draw_worst_shares, showings_by_item
+from s3mor_book.notes import commentary, expect
+from s3mor_book.small_streams import share_of_optimum
 
 use_style()
 

@@ -57,11 +57,11 @@ import pandas as pd
 
 import s3mor
 from s3mor.data import title
-from s3mor.exhibits.ladder import draw_repeats
-from s3mor.exhibits.notes import commentary, expect
 from s3mor.experiments import load_rows
 from s3mor.plots import table, use_style
 from s3mor.plots.style import SPELT_OUT
+from s3mor_book.ladder import draw_repeats
+from s3mor_book.notes import commentary, expect
 
 use_style()
 RECOMPUTE = False  # True recomputes every user, which takes some minutes

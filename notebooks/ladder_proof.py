@@ -52,10 +52,10 @@ import numpy as np
 import pandas as pd
 
 import s3mor
-from s3mor.exhibits.ladder import Trace
-from s3mor.exhibits.ladder_proof import PlainLadder, draw_run, random_run
-from s3mor.exhibits.notes import expect
 from s3mor.plots import table, use_style
+from s3mor_book.ladder import Trace
+from s3mor_book.ladder_proof import PlainLadder, draw_run, random_run
+from s3mor_book.notes import expect
 
 use_style()
 

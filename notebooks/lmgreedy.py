@@ -52,11 +52,11 @@ import numpy as np
 import pandas as pd
 
 import s3mor
-from s3mor.exhibits.lmgreedy import draw_phases
-from s3mor.exhibits.notes import expect
-from s3mor.exhibits.small_streams import share_of_optimum, slates_by_visit
 from s3mor.plots import say, table, use_style
 from s3mor.theory import half_adversary
+from s3mor_book.lmgreedy import draw_phases
+from s3mor_book.notes import expect
+from s3mor_book.small_streams import share_of_optimum, slates_by_visit
 
 use_style()
 

@@ -45,7 +45,7 @@ if importlib.util.find_spec("s3mor") is None:
 import numpy as np
 
 import s3mor
-from s3mor.exhibits.notes import expect
+from s3mor_book.notes import expect
 
 # %% [markdown]
 # ## What is the best ratio with a small memory?

@@ -53,10 +53,10 @@ import pandas as pd
 
 import s3mor
 from s3mor.data import load, load_feed
-from s3mor.exhibits.notes import commentary, expect, require
 from s3mor.experiments import ALGORITHMS, Experiment, Setting, leads, sweep
 from s3mor.plots import plot_sweep, say, table, use_style
 from s3mor.theory import half_adversary, storm_tight_stream
+from s3mor_book.notes import commentary, expect, require
 
 use_style()
 IN_BROWSER = sys.platform == "emscripten"

@@ -52,9 +52,9 @@ if importlib.util.find_spec("s3mor") is None:
 from datetime import timedelta
 
 import s3mor
-from s3mor.exhibits.own_data import first_rows, run, sample_files
 from s3mor.experiments import backtest, leads
 from s3mor.plots import table
+from s3mor_book.own_data import first_rows, run, sample_files
 
 SAMPLES = sample_files()
 

@@ -58,8 +58,8 @@ import pandas as pd
 
 import s3mor
 from s3mor.data import Dataset, load
-from s3mor.exhibits.notes import expect
 from s3mor.plots import say, table
+from s3mor_book.notes import expect
 
 # %% [markdown]
 # ## Weighted topics

@@ -55,10 +55,10 @@ import numpy as np
 import pandas as pd
 
 import s3mor
-from s3mor.exhibits.notes import commentary, expect
-from s3mor.exhibits.problem import draw_running_mean
-from s3mor.exhibits.small_streams import slates_by_visit
 from s3mor.plots import table, use_style
+from s3mor_book.notes import commentary, expect
+from s3mor_book.problem import draw_running_mean
+from s3mor_book.small_streams import slates_by_visit
 
 use_style()
 

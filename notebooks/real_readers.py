@@ -55,12 +55,12 @@ import pandas as pd
 
 import s3mor
 from s3mor.data.summary import OF_AGES
-from s3mor.exhibits.notes import commentary, expect
-from s3mor.exhibits.prose import span
-from s3mor.exhibits.real_readers import draw_leads, side_by_side
 from s3mor.experiments import leads, load_rows
 from s3mor.experiments.folder import nearby
 from s3mor.plots import table, use_style
+from s3mor_book.notes import commentary, expect
+from s3mor_book.prose import span
+from s3mor_book.real_readers import draw_leads, side_by_side
 
 use_style()
 RECOMPUTE = False  # True recomputes every user, which takes some minutes

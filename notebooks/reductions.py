@@ -52,9 +52,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import s3mor
-from s3mor.exhibits.notes import expect
-from s3mor.exhibits.reductions import draw_reduction, reduction_table
 from s3mor.plots import table, use_style
+from s3mor_book.notes import expect
+from s3mor_book.reductions import draw_reduction, reduction_table
 
 use_style()
 

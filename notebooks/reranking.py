@@ -56,11 +56,11 @@ from pyversity import diversify
 
 import s3mor
 from s3mor.data import title
-from s3mor.exhibits.notes import commentary, expect
-from s3mor.exhibits.reranking import draw_backtests, numbers
 from s3mor.experiments import backtest, leads, load_rows
 from s3mor.experiments.comparing import gains
 from s3mor.plots import table, use_style
+from s3mor_book.notes import commentary, expect
+from s3mor_book.reranking import draw_backtests, numbers
 
 use_style()
 RECOMPUTE = False  # True recomputes every user, which takes a minute

@@ -50,9 +50,6 @@ from math import inf
 import pandas as pd
 
 from s3mor.data import real_sets
-from s3mor.exhibits import scoreboard as show
-from s3mor.exhibits.notes import expect
-from s3mor.exhibits.prose import span
 from s3mor.experiments import load_rows
 from s3mor.experiments.paired import (
     by_algorithm,
@@ -63,6 +60,9 @@ from s3mor.experiments.paired import (
 )
 from s3mor.experiments.paper import BASELINES, PAPER, STORMS
 from s3mor.plots import say
+from s3mor_book import scoreboard as show
+from s3mor_book.notes import expect
+from s3mor_book.prose import span
 
 RECOMPUTE = False  # True recomputes every user, which takes some minutes
 names = ["k", "visits", "ablation", "delta", "slack", "calls", "timings"]

@@ -48,16 +48,16 @@ import numpy as np
 import pandas as pd
 
 import s3mor
-from s3mor.exhibits.notes import commentary, expect
-from s3mor.exhibits.storm import (
+from s3mor.plots import table, use_style
+from s3mor.theory import storm_tight_stream
+from s3mor_book.notes import commentary, expect
+from s3mor_book.storm import (
     Offer,
     draw_timeline,
     step_through,
     timeline,
     trace,
 )
-from s3mor.plots import table, use_style
-from s3mor.theory import storm_tight_stream
 
 use_style()
 

@@ -50,16 +50,16 @@ import numpy as np
 import pandas as pd
 
 import s3mor
-from s3mor.exhibits.notes import commentary, expect, require
-from s3mor.exhibits.small_streams import slates_by_visit
-from s3mor.exhibits.stormplusplus import (
+from s3mor.plots import table, use_style
+from s3mor.theory import storm_tight_stream
+from s3mor_book.notes import commentary, expect, require
+from s3mor_book.small_streams import slates_by_visit
+from s3mor_book.stormplusplus import (
     draw_guesses,
     draw_tradeoff,
     step_through,
     trace,
 )
-from s3mor.plots import table, use_style
-from s3mor.theory import storm_tight_stream
 
 use_style()
 

@@ -52,14 +52,14 @@ import numpy as np
 import pandas as pd
 
 import s3mor
-from s3mor.exhibits.notes import expect
-from s3mor.exhibits.tour import (
+from s3mor.plots import say, table, use_style
+from s3mor_book.notes import expect
+from s3mor_book.tour import (
     draw_coverage,
     films_rated_by,
     scores,
     slates_by_title,
 )
-from s3mor.plots import say, table, use_style
 
 use_style()
 

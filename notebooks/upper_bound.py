@@ -53,12 +53,12 @@ import pandas as pd
 
 import s3mor
 from s3mor.data import load, title
-from s3mor.exhibits.notes import commentary, expect
-from s3mor.exhibits.prose import span
-from s3mor.exhibits.upper_bound import draw_shares, draw_tangent
 from s3mor.experiments import load_rows
 from s3mor.plots import say, table, use_style
 from s3mor.plots.style import SPELT_OUT
+from s3mor_book.notes import commentary, expect
+from s3mor_book.prose import span
+from s3mor_book.upper_bound import draw_shares, draw_tangent
 
 use_style()
 RECOMPUTE = False  # True recomputes every user, which takes some minutes

@@ -50,13 +50,13 @@ from IPython.display import display
 
 import s3mor
 from s3mor.data import real_sets
-from s3mor.exhibits.notes import commentary, expect
-from s3mor.exhibits.prose import listed, span, titled
-from s3mor.exhibits.who_wins import draw_bars, draw_crossover
 from s3mor.experiments import load_rows
 from s3mor.experiments.paired import interval, shares
 from s3mor.experiments.paper import BASELINES, STORMS
 from s3mor.plots import table, use_style
+from s3mor_book.notes import commentary, expect
+from s3mor_book.prose import listed, span, titled
+from s3mor_book.who_wins import draw_bars, draw_crossover
 
 use_style()
 RECOMPUTE = False  # True recomputes every user, which takes some minutes

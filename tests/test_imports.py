@@ -26,3 +26,8 @@ def imported_by(path):
 def test_the_modules_can_be_put_in_an_order():
     graph = {name: set(imported_by(path)) & MODULES.keys() for name, path in MODULES.items()}
     assert set(TopologicalSorter(graph).static_order()) == set(MODULES)
+
+
+def test_the_library_never_imports_the_chapters_decoration():
+    imported = {module for path in MODULES.values() for module in imported_by(path)}
+    assert not {module for module in imported if module.startswith(("s3mor_book", "book"))}

@@ -15,7 +15,6 @@ import pandas as pd
 from book.tools import ROOT
 from s3mor import atomic
 from s3mor.data import available, panels, real_sets, title
-from s3mor.exhibits.figures import LIKE_BEER, paper_figures, table_2, table_2_sets, three_digits
 from s3mor.experiments import EXPERIMENTS, Experiment, sweep
 from s3mor.experiments.comparing import LATEX
 from s3mor.experiments.factories import named
@@ -23,6 +22,7 @@ from s3mor.experiments.paper import PAPER
 from s3mor.experiments.sweeping import Task, measure
 from s3mor.experiments.workers import parallel_map
 from s3mor.plots import use_style
+from s3mor_book.figures import LIKE_BEER, paper_figures, table_2, table_2_sets, three_digits
 
 SHOWN = {
     "k": PAPER,

@@ -1,6 +1,6 @@
 """A Sphinx extension that shows a figure's narrow layout on a phone.
 
-A cell's picture may carry that layout in its metadata: see `s3mor/exhibits/sheets.py`.
+A cell's picture may carry that layout in its metadata: see `book/s3mor_book/sheets.py`.
 """
 
 import base64

@@ -19,7 +19,7 @@ from s3mor.experiments.sweeping import Task, measure, sweep
 from s3mor.experiments.workers import parallel_map
 
 PACKAGE = Path(__file__).parents[1]
-COMPUTE_NO_ROW = {"checks", "cli", "exhibits", "plots", "tables"}
+COMPUTE_NO_ROW = {"checks", "cli", "plots", "tables"}
 
 
 def fingerprint() -> str:

@@ -30,7 +30,7 @@ def test_each_marked_line_can_be_changed(script):
 def test_each_change_is_tried_alone_and_any_error_counts(tmp_path):
     cells = [
         "raise SystemError  # the cell that installs s3mor",
-        "import matplotlib.pyplot as plt\nfrom s3mor.exhibits.notes import expect",
+        "import matplotlib.pyplot as plt\nfrom s3mor_book.notes import expect",
         "noted = 1  # try 2\nasserted = 1  # try 2",
         "title = 'a'  # try '$a^$'\nshown = 1  # try 0\nharmless = 1  # try 2",
         "expect(noted == 1)\nassert asserted == 1 and noted + harmless < 4",

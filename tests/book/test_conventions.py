@@ -12,7 +12,7 @@ from book.tools.pages import FOLDED
 from book.tools.toc import CHAPTERS
 
 # The core is used through `s3mor` and `s3mor.theory`. `s3mor.jit` says whether this is a browser.
-OPEN = r"s3mor(\.theory|\.jit|\.(data|experiments|plots|exhibits)(\.[a-z]\w*)*)?"
+OPEN = r"s3mor(\.theory|\.jit|(\.data|\.experiments|\.plots|_book)(\.[a-z]\w*)*)?"
 
 
 @pytest.fixture(scope="module", params=CHAPTERS)

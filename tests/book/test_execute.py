@@ -37,7 +37,7 @@ def test_a_page_has_the_outputs_of_a_new_run(tmp_path):
 @pytest.mark.parametrize(
     ("source", "message"),
     [
-        ("from s3mor.exhibits.notes import expect; expect(False)", "AssertionError"),
+        ("from s3mor_book.notes import expect; expect(False)", "AssertionError"),
         ("import sys; print('STORED ROWS DIFFER', file=sys.stderr)", "stderr was found"),
     ],
 )

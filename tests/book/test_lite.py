@@ -181,7 +181,7 @@ slates = json.dumps({
         assert tour.evaluate("print(s3mor.jit.COMPILED)") == "False\n"
 
     def test_a_failed_check_is_only_a_note(self, tour):
-        source = "from s3mor.exhibits.notes import expect; expect(False); print('on')"
+        source = "from s3mor_book.notes import expect; expect(False); print('on')"
         assert tour.evaluate(source) == "on\n"
 
     def test_an_uploaded_workbook_parquet_or_json_file_is_read(self, tour, tmp_path):

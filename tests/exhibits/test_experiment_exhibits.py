@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from book.tools import ROOT, figures
-from s3mor.exhibits.figures import paper_figures, table_2, three_digits
-from s3mor.exhibits.prose import titled
 from s3mor.experiments.folder import RESULTS, read_rows
+from s3mor_book.figures import paper_figures, table_2, three_digits
+from s3mor_book.prose import titled
 
 
 @pytest.fixture(scope="module")

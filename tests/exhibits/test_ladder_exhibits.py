@@ -3,8 +3,8 @@
 import pytest
 
 import s3mor
-from s3mor.exhibits.ladder import Trace
-from s3mor.exhibits.ladder_proof import random_run
+from s3mor_book.ladder import Trace
+from s3mor_book.ladder_proof import random_run
 from tests.cells import defined_in
 
 MyLadder = defined_in("ladder", "base", "MyLadder")["MyLadder"]

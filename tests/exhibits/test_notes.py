@@ -1,6 +1,6 @@
 import pytest
 
-from s3mor.exhibits.notes import commentary, expect
+from s3mor_book.notes import commentary, expect
 
 
 def test_a_failed_check_fails_the_build():

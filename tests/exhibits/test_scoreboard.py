@@ -8,8 +8,8 @@ import pytest
 
 import s3mor.experiments
 from book.tools import ROOT
-from s3mor.exhibits.scoreboard import evidence
 from s3mor.experiments import EXPERIMENTS
+from s3mor_book.scoreboard import evidence
 
 
 def as_the_paper_says(algorithm, s):

@@ -1,8 +1,8 @@
 import pytest
 
 import s3mor
-from s3mor.exhibits.steps import Frame, Stepper
-from s3mor.exhibits.storm import step_through, timeline, trace
+from s3mor_book.steps import Frame, Stepper
+from s3mor_book.storm import step_through, timeline, trace
 from tests.cells import defined_in
 
 TRIPLES = [("art", 0.25, False), ("<i>film", 0.5, True), ("art", 0.5, True)]

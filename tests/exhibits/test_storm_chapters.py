@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import s3mor
-from s3mor.exhibits.storm import Visit, trace
 from s3mor.theory import storm_printed_stream, storm_tight_stream
+from s3mor_book.storm import Visit, trace
 from tests import literal, strategies
 from tests.cells import defined_in
 

@@ -1,6 +1,6 @@
 import s3mor
-from s3mor.exhibits.guarantees import showings_by_item
-from s3mor.exhibits.small_streams import share_of_optimum, slates_by_visit
+from s3mor_book.guarantees import showings_by_item
+from s3mor_book.small_streams import share_of_optimum, slates_by_visit
 from tests import cells
 
 REGRET = s3mor.Stream.from_triples([({1}, 1, 0), ({2}, 1, 1), ({1, 3}, 1, 1)], ids="abc")

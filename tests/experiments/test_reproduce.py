@@ -173,7 +173,7 @@ def test_only_code_that_computes_rows_is_in_the_fingerprint(tmp_path, monkeypatc
     package = shutil.copytree(rerun.PACKAGE, tmp_path / "s3mor", ignore=ignore)
     monkeypatch.setattr(rerun, "PACKAGE", package)
     changed = set()
-    for part in "exhibits", "plots", "cli", "tables", "algorithms", "data", "experiments", ".":
+    for part in "plots", "cli", "tables", "algorithms", "data", "experiments", ".":
         before = rerun.fingerprint()
         with (package / part / "__init__.py").open("a") as file:
             file.write("# edited\n")

@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 
 import s3mor
-from s3mor.exhibits.ladder import Trace
-from s3mor.exhibits.ladder_proof import PlainLadder, random_run
 from s3mor.theory import ladder_hard_stream, memory_bound_stream
+from s3mor_book.ladder import Trace
+from s3mor_book.ladder_proof import PlainLadder, random_run
 from tests.cells import defined_in
 from tests.theory.test_ladder_proof import capped_clicks
 

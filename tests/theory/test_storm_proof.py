@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import s3mor
 from s3mor import optimum
-from s3mor.exhibits.storm import Offer, Visit, trace
+from s3mor_book.storm import Offer, Visit, trace
 from tests import literal, strategies
 from tests.cells import defined_in
 

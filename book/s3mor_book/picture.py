@@ -45,7 +45,7 @@ class ProblemPicture:
             f'<div class="problem-heading">{heading}</div>{"".join(cells)}'
             for heading, cells in zip(headings, zip(*self._columns, strict=True), strict=True)
         )
-        style = files("s3mor.exhibits").joinpath("picture.css").read_text("utf-8")
+        style = files("s3mor_book").joinpath("picture.css").read_text("utf-8")
         return (
             f'<style>{style}</style><div class="problem-picture" role="img" '
             f'aria-label="{" ".join(headings)}">{body}<div class="problem-time">{times}</div></div>'

@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.patches import Patch, Rectangle
 
 from s3mor import ExpectedCoverage, Item, Stream
-from s3mor.exhibits.steps import Frame, Kind, Stepper, entry, row, text
+from s3mor_book.steps import Frame, Kind, Stepper, entry, row, text
 
 FILLS = {"took it": "#BFE0F5", "refused it": "#FFFFFF", "frozen": "#DDDDDD"}
 

@@ -40,7 +40,7 @@ class Stepper:
             for number, frame in enumerate(self._frames, 1)
         )
         style, script = (
-            files("s3mor.exhibits").joinpath(name).read_text("utf-8")
+            files("s3mor_book").joinpath(name).read_text("utf-8")
             for name in ["steps.css", "steps.js"]
         )
         label = escape(f"Steps of {self._name}")

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from s3mor.data import panels, real_sets, title
-from s3mor.exhibits.sheets import Panel, Sheet, line_look
 from s3mor.experiments.folder import PROVENANCE, nearby, read_provenance
 from s3mor.experiments.paper import PAPER, TABLE_2
 from s3mor.plots.text import Table, table
+from s3mor_book.sheets import Panel, Sheet, line_look
 
 Results = Mapping[str, pd.DataFrame]  # the rows of each experiment, by its name
 

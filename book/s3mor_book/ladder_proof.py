@@ -10,8 +10,8 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 import s3mor
-from s3mor.exhibits.ladder import Copy, Trace, Visit, height
 from s3mor.plots.style import STYLES
+from s3mor_book.ladder import Copy, Trace, Visit, height
 
 WITNESS, THRESHOLD, GREY = STYLES["Ladder++"][0], STYLES["Storm"][0], "#6B6B6B"
 

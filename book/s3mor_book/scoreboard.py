@@ -6,8 +6,8 @@ from math import inf
 import pandas as pd
 from IPython.display import display
 
-from s3mor.exhibits.prose import listed, span
 from s3mor.plots.text import Prose, say
+from s3mor_book.prose import listed, span
 
 MARKS = {"holds": "✓", "mixed": "~", "fails": "✗", "untested": "–", "proved": "∎"}
 

@@ -6,8 +6,8 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 from s3mor import Stream
-from s3mor.exhibits.small_streams import Slated
 from s3mor.plots import looks
+from s3mor_book.small_streams import Slated
 
 
 def draw_worst_shares(results: pd.DataFrame) -> None:

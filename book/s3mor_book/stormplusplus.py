@@ -11,8 +11,8 @@ import pandas as pd
 from matplotlib.patches import Patch, Rectangle
 
 from s3mor import Algorithm, ExpectedCoverage, Item, Stream, TooManyVisits
-from s3mor.exhibits.steps import Frame, Kind, Stepper, entry, row, text
 from s3mor.plots.style import STYLES
+from s3mor_book.steps import Frame, Kind, Stepper, entry, row, text
 
 FILLS = {"a set used at a visit": "#9FDCC9", "a set never shown": "#FFFFFF"}
 
