@@ -17,7 +17,7 @@ import sys
 import tempfile
 
 REPOSITORY = ""
-if importlib.util.find_spec("s3mor") is None:
+if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
     if not REPOSITORY:
         raise RuntimeError(
             "The repository's address has not been set. Install s3mor[notebooks]."
@@ -103,7 +103,7 @@ real = real_sets(stored["k"].dataset)
 # (figure-2)=
 # ## Figure 2: coverage against the budget
 
-# %% tags=["remove-input"] mystnb={"figure": {"name": "fig-paper-2", "caption": "The paper's Figure 2, on our data: expected coverage against the budget $k$, the size of a slate, on the larger sets. $T = 5$, $\\delta = 25$ and $\\Delta T = 45$."}, "image": {"alt": "Six panels, each with six rising lines. LMGreedy is highest, Sieve++ is just below it, and the three Storms and Preemption lie close together lower down."}}
+# %% mystnb={"figure": {"caption": "The paper's Figure 2, on our data: expected coverage against the budget $k$, the size of a slate, on the larger sets. $T = 5$, $\\delta = 25$ and $\\Delta T = 45$.", "name": "fig-paper-2"}, "image": {"alt": "Six panels, each with six rising lines. LMGreedy is highest, Sieve++ is just below it, and the three Storms and Preemption lie close together lower down."}} tags=["remove-input"]
 # Figure 2
 figure[2]
 
@@ -124,7 +124,7 @@ where the Storms have {span(seen[STORMS].stack())}%.
 # (figure-3)=
 # ## Figure 3: coverage against the visits
 
-# %% tags=["remove-input"] mystnb={"figure": {"name": "fig-paper-3", "caption": "The paper's Figure 3, on our data: expected coverage against the number of visits $T$, on the larger sets. $k = 10$, $\\delta = 10$ and $\\Delta T = 10$."}, "image": {"alt": "Six panels, each with six rising lines. LMGreedy and Sieve++ are highest. The lines of Storm++ and of Storm told a bound lie on top of each other."}}
+# %% mystnb={"figure": {"caption": "The paper's Figure 3, on our data: expected coverage against the number of visits $T$, on the larger sets. $k = 10$, $\\delta = 10$ and $\\Delta T = 10$.", "name": "fig-paper-3"}, "image": {"alt": "Six panels, each with six rising lines. LMGreedy and Sieve++ are highest. The lines of Storm++ and of Storm told a bound lie on top of each other."}} tags=["remove-input"]
 # Figure 3
 figure[3]
 
@@ -146,7 +146,7 @@ with commentary() as write:
 # (figure-4)=
 # ## Figure 4: the parameters, and oracle calls
 
-# %% tags=["remove-input"] mystnb={"figure": {"name": "fig-paper-4", "caption": "The paper's Figure 4, on our data. (a) and (b): coverage against $\\delta$, with $\\Delta T = 60$, and against $\\Delta T$, with $\\delta = 10$. There $k = 5$ and $T = 10$, and each data set has its own narrow scale. (c) and (d): oracle calls against $k$, with $T = 5$, and against $T$, with $k = 5$. There $\\delta = 25$ and $\\Delta T = 45$."}, "image": {"alt": "Two rows of four panels. In (a) the lines of Storm++ fall gently. In (b) they rise gently, above those of Storm told a bound. In (c) and (d) those two algorithms make millions of calls, and the other four stay near the axis."}}
+# %% mystnb={"figure": {"caption": "The paper's Figure 4, on our data. (a) and (b): coverage against $\\delta$, with $\\Delta T = 60$, and against $\\Delta T$, with $\\delta = 10$. There $k = 5$ and $T = 10$, and each data set has its own narrow scale. (c) and (d): oracle calls against $k$, with $T = 5$, and against $T$, with $k = 5$. There $\\delta = 25$ and $\\Delta T = 45$.", "name": "fig-paper-4"}, "image": {"alt": "Two rows of four panels. In (a) the lines of Storm++ fall gently. In (b) they rise gently, above those of Storm told a bound. In (c) and (d) those two algorithms make millions of calls, and the other four stay near the axis."}} tags=["remove-input"]
 # Figure 4
 figure[4]
 
@@ -205,7 +205,7 @@ and we used one core of another machine: {show.machine(longest)}. Our megabytes 
 # The remaining figures are in the paper's appendix, whose text presents them without comment. So we set them
 # against what its main text says of the larger sets.
 
-# %% tags=["remove-input"] mystnb={"figure": {"name": "fig-paper-7", "caption": "The paper's Figure 7, on our data: expected coverage against the budget $k$, on the smaller sets. The setting is that of Figure 2."}, "image": {"alt": "Six panels, each with six rising lines. LMGreedy is highest and Sieve++ is next. On the Anime sample and MovieLens the lines level off together."}}
+# %% mystnb={"figure": {"caption": "The paper's Figure 7, on our data: expected coverage against the budget $k$, on the smaller sets. The setting is that of Figure 2.", "name": "fig-paper-7"}, "image": {"alt": "Six panels, each with six rising lines. LMGreedy is highest and Sieve++ is next. On the Anime sample and MovieLens the lines level off together."}} tags=["remove-input"]
 # Figure 7
 figure[7]
 
@@ -226,7 +226,7 @@ with commentary() as write:
 # %% [markdown]
 # (figure-8)=
 
-# %% tags=["remove-input"] mystnb={"figure": {"name": "fig-paper-8", "caption": "The paper's Figure 8, on our data: expected coverage against the number of visits $T$, on the smaller sets. The setting is that of Figure 3."}, "image": {"alt": "Six panels, each with six rising lines. On the KuaiRec sample and on Reuters, Sieve++ starts above the Storms and ends below them. On the Anime sample and MovieLens all lines meet."}}
+# %% mystnb={"figure": {"caption": "The paper's Figure 8, on our data: expected coverage against the number of visits $T$, on the smaller sets. The setting is that of Figure 3.", "name": "fig-paper-8"}, "image": {"alt": "Six panels, each with six rising lines. On the KuaiRec sample and on Reuters, Sieve++ starts above the Storms and ends below them. On the Anime sample and MovieLens all lines meet."}} tags=["remove-input"]
 # Figure 8
 figure[8]
 
@@ -249,7 +249,7 @@ with commentary() as write:
 #
 # The paper's caption says "larger" here. But its Figure 4 already has the larger sets, so we draw the smaller ones.
 
-# %% tags=["remove-input"] mystnb={"figure": {"name": "fig-paper-9", "caption": "The paper's Figure 9, on our data: expected coverage against $\\delta$ and against $\\Delta T$. The settings are those of Figure 4, and each data set has its own narrow scale."}, "image": {"alt": "Two rows of two panels. On the left the lines of Storm++ fall gently. On the right they rise gently, while most lines of Storm told a bound fall."}}
+# %% mystnb={"figure": {"caption": "The paper's Figure 9, on our data: expected coverage against $\\delta$ and against $\\Delta T$. The settings are those of Figure 4, and each data set has its own narrow scale.", "name": "fig-paper-9"}, "image": {"alt": "Two rows of two panels. On the left the lines of Storm++ fall gently. On the right they rise gently, while most lines of Storm told a bound fall."}} tags=["remove-input"]
 # Figure 9
 figure[9]
 
@@ -268,7 +268,7 @@ with commentary() as write:
 # (figure-10)=
 # ## Figures 10 and 11: how much the users differ
 
-# %% tags=["remove-input"] mystnb={"figure": {"name": "fig-paper-10", "caption": "The paper's Figure 10, on our data: the standard deviation of the coverage over the users, against the budget $k$. The setting is that of Figure 2."}, "image": {"alt": "Twelve panels, each with six jagged lines. Most rise with the budget. They fall on the Anime sample and MovieLens, where the topics run out."}}
+# %% mystnb={"figure": {"caption": "The paper's Figure 10, on our data: the standard deviation of the coverage over the users, against the budget $k$. The setting is that of Figure 2.", "name": "fig-paper-10"}, "image": {"alt": "Twelve panels, each with six jagged lines. Most rise with the budget. They fall on the Anime sample and MovieLens, where the topics run out."}} tags=["remove-input"]
 # Figure 10
 figure[10]
 
@@ -291,7 +291,7 @@ with commentary() as write:
 # %% [markdown]
 # (figure-11)=
 
-# %% tags=["remove-input"] mystnb={"figure": {"name": "fig-paper-11", "caption": "The paper's Figure 11, on our data: the standard deviation of the coverage over the users, against the number of visits $T$. The setting is that of Figure 3."}, "image": {"alt": "Twelve panels, each with six jagged lines. That of LMGreedy is usually the lowest."}}
+# %% mystnb={"figure": {"caption": "The paper's Figure 11, on our data: the standard deviation of the coverage over the users, against the number of visits $T$. The setting is that of Figure 3.", "name": "fig-paper-11"}, "image": {"alt": "Twelve panels, each with six jagged lines. That of LMGreedy is usually the lowest."}} tags=["remove-input"]
 # Figure 11
 figure[11]
 
@@ -446,7 +446,7 @@ for experiment, settings in SETTINGS.items():
 # %% [markdown]
 # Here is a small run of your own. To compute all the figures from nothing, as PDF and PNG, run `make figures` in a checkout.
 
-# %% mystnb={"figure": {"name": "fig-protocol", "caption": "A small run of the experiment of Figure 2. The band is a 95% interval for Storm++, over the users.", "width": "520px"}, "image": {"alt": "Six lines that rise with the budget. That of Storm++ is green and has a band, and the others are grey."}}
+# %% mystnb={"figure": {"caption": "A small run of the experiment of Figure 2. The band is a 95% interval for Storm++, over the users.", "name": "fig-protocol", "width": "520px"}, "image": {"alt": "Six lines that rise with the budget. That of Storm++ is green and has a band, and the others are grey."}}
 dataset = "movielens"  # try "beer-stand-in"
 budgets = [1, 2, 4]  # try [3, 6]
 

@@ -17,7 +17,7 @@ import sys
 import tempfile
 
 REPOSITORY = ""
-if importlib.util.find_spec("s3mor") is None:
+if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
     if not REPOSITORY:
         raise RuntimeError(
             "The repository's address has not been set. Install s3mor[notebooks]."
@@ -151,7 +151,7 @@ for bound in T, T + 3:
 columns = ["algorithm", "bound", "guarantee", "found", "stream"]
 results = pd.DataFrame(rows, columns=columns)
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-guarantees", "caption": "The worst shares of the optimum that the search found. A point on a grey bar would refute a theorem, or reveal a bug."}, "image": {"alt": "Two panels, for an exact bound and a loose one, with a row for each of three algorithms. In each row a grey bar runs from zero to the guarantee, and the worst share found lies to its right."}}
+# %% mystnb={"figure": {"caption": "The worst shares of the optimum that the search found. A point on a grey bar would refute a theorem, or reveal a bug.", "name": "fig-guarantees"}, "image": {"alt": "Two panels, for an exact bound and a loose one, with a row for each of three algorithms. In each row a grey bar runs from zero to the guarantee, and the worst share found lies to its right."}} tags=["hide-input"]
 # Draw the worst shares
 draw_worst_shares(results)
 plt.show()

@@ -17,7 +17,7 @@ import sys
 import tempfile
 
 REPOSITORY = ""
-if importlib.util.find_spec("s3mor") is None:
+if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
     if not REPOSITORY:
         raise RuntimeError(
             "The repository's address has not been set. Install s3mor[notebooks]."
@@ -223,7 +223,7 @@ expect(
 # To see what a flood does, we send each story several times in a row, as a wire service would. We also scale $p$
 # to a given largest value. **The stories are real, but the copies are ours.**
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-ladder-repeats", "caption": "Copies sink the shortlist, and more so when clicks are likely, since a second copy is then worth less. Ladder++ hardly moves. Both hold two slates, under the paper's rules, with $k = T = 10$.", "width": "580px"}, "image": {"alt": "Average coverage against the copies of each story, from 1 to 100. The two lines of Ladder++ stay near 100 per cent. Those of the shortlist fall to about three quarters for low p, and about half for high p."}}
+# %% mystnb={"figure": {"caption": "Copies sink the shortlist, and more so when clicks are likely, since a second copy is then worth less. Ladder++ hardly moves. Both hold two slates, under the paper's rules, with $k = T = 10$.", "name": "fig-ladder-repeats", "width": "580px"}, "image": {"alt": "Average coverage against the copies of each story, from 1 to 100. The two lines of Ladder++ stay near 100 per cent. Those of the shortlist fall to about three quarters for low p, and about half for high p."}} tags=["hide-input"]
 # Draw the shares on Reuters, or else on MovieLens
 cells = ["dataset", "top_p", "copies"]
 floods = repeats.pivot_table("coverage", cells, "algorithm")  # averages

@@ -17,7 +17,7 @@ import sys
 import tempfile
 
 REPOSITORY = ""
-if importlib.util.find_spec("s3mor") is None:
+if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
     if not REPOSITORY:
         raise RuntimeError(
             "The repository's address has not been set. Install s3mor[notebooks]."
@@ -92,7 +92,7 @@ stream = s3mor.Stream.from_triples(triples, ids=items)
 memory = 2  # try 3
 example = Trace(PlainLadder, stream, k=1, memory=memory)
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-ladder-run", "caption": "Each line is a copy's stay in the pool. It ends in a dot if the copy is shown, and in a cross if it is dropped or refused.", "width": "480px"}, "image": {"alt": "Six copies at the heights of their scores, over four visits. B, C, E and D are shown. A is dropped when E comes, and G is refused."}}
+# %% mystnb={"figure": {"caption": "Each line is a copy's stay in the pool. It ends in a dot if the copy is shown, and in a cross if it is dropped or refused.", "name": "fig-ladder-run", "width": "480px"}, "image": {"alt": "Six copies at the heights of their scores, over four visits. B, C, E and D are shown. A is dropped when E comes, and G is refused."}} tags=["hide-input"]
 # Draw the run
 stays = draw_run(example)
 plt.show()
@@ -352,7 +352,7 @@ def witness(run):
     return set(high).difference(*(visit.picks for visit in run.visits))
 
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-ladder-epochs", "caption": "The run as the proof sees it. A is above the threshold when epoch 1 ends, and is never shown, so it is the witness. B has covered all but one of its topics, so it adds little.", "width": "480px"}, "image": {"alt": "The same six copies, over two epochs. The dashed threshold is 4 in the first and 8 in the second. A, in red, outlasts the first epoch and is then dropped."}}
+# %% mystnb={"figure": {"caption": "The run as the proof sees it. A is above the threshold when epoch 1 ends, and is never shown, so it is the witness. B has covered all but one of its topics, so it adds little.", "name": "fig-ladder-epochs", "width": "480px"}, "image": {"alt": "The same six copies, over two epochs. The dashed threshold is 4 in the first and 8 in the second. A, in red, outlasts the first epoch and is then dropped."}} tags=["hide-input"]
 # Draw the run, with its epochs, thresholds and witness
 draw_run(example, thresholds, witness(example))
 plt.show()

@@ -17,7 +17,7 @@ import sys
 import tempfile
 
 REPOSITORY = ""
-if importlib.util.find_spec("s3mor") is None:
+if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
     if not REPOSITORY:
         raise RuntimeError(
             "The repository's address has not been set. Install s3mor[notebooks]."
@@ -266,7 +266,7 @@ def phases(n, R, L, seed, k=1):
     return stream, [stream[i] for i in drawn]
 
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-lmgreedy-phases", "caption": "Two phases, with $n = L = 3$. Each square is a topic. The first items are columns, and three are shown. Then three columns are drawn, and the next items are the rows of what is left. LMGreedy's row crosses columns that it has covered already."}, "image": {"alt": "Four grids of three rows and nine columns. In phase 1, LMGreedy and hindsight each fill three columns. In phase 2, three columns are hatched as drawn. Hindsight had filled exactly those, so its row is all new. LMGreedy's row overlaps its own columns."}}
+# %% mystnb={"figure": {"caption": "Two phases, with $n = L = 3$. Each square is a topic. The first items are columns, and three are shown. Then three columns are drawn, and the next items are the rows of what is left. LMGreedy's row crosses columns that it has covered already.", "name": "fig-lmgreedy-phases"}, "image": {"alt": "Four grids of three rows and nine columns. In phase 1, LMGreedy and hindsight each fill three columns. In phase 2, three columns are hatched as drawn. Hindsight had filled exactly those, so its row is all new. LMGreedy's row overlaps its own columns."}} tags=["hide-input"]
 # A picture of two phases
 k = 1  # try 2
 stream, drawn = phases(n=3, R=2, L=3, seed=5, k=k)

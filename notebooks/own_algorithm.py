@@ -17,7 +17,7 @@ import sys
 import tempfile
 
 REPOSITORY = ""
-if importlib.util.find_spec("s3mor") is None:
+if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
     if not REPOSITORY:
         raise RuntimeError(
             "The repository's address has not been set. Install s3mor[notebooks]."
@@ -225,7 +225,7 @@ by_size = Experiment(setting.vary(memory=[10, 20, 50, 100]), algorithms)
 users = 2 if IN_BROWSER else 20
 shuffled = sweep(by_size, datasets=["movielens"], users=users)
 
-# %% mystnb={"figure": {"name": "fig-own-algorithm", "caption": "Coverage against the size of the list, on shuffled MovieLens, with $k = 5$ and ten visits. The band is a 95% interval over the users."}, "image": {"alt": "Coverage in per cent of exact LMGreedy, against the size of the list. Mine, in orange, climbs from about 82 to about 97. The rivals are flat grey lines: Likeliest in the low seventies, Storm++ in the low nineties, and the others near 100."}}
+# %% mystnb={"figure": {"caption": "Coverage against the size of the list, on shuffled MovieLens, with $k = 5$ and ten visits. The band is a 95% interval over the users.", "name": "fig-own-algorithm"}, "image": {"alt": "Coverage in per cent of exact LMGreedy, against the size of the list. Mine, in orange, climbs from about 82 to about 97. The rivals are flat grey lines: Likeliest in the low seventies, Storm++ in the low nineties, and the others near 100."}}
 figure = plot_sweep(
     shuffled, x="memory", relative_to="LMGreedy", highlight="Mine"
 )

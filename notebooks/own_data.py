@@ -17,7 +17,7 @@ import sys
 import tempfile
 
 REPOSITORY = ""
-if importlib.util.find_spec("s3mor") is None:
+if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
     if not REPOSITORY:
         raise RuntimeError(
             "The repository's address has not been set. Install s3mor[notebooks]."
@@ -111,7 +111,7 @@ figure = run(
 # Then see whether $p$ was calibrated. If it was not, and your ranker has estimates of its own, give them in a column `p` of the items.
 # Last, weigh the gain in topics against the clicks that it costs. With few users the intervals are wide, and one of eight may clear zero by chance.
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-own-data", "caption": "The figure that the command saves. The top $k$ by $p$ is at the origin. A point above it covers more topics, and a point to its left gets fewer clicks."}, "image": {"alt": "Two lines of four points with intervals, for the re-ranker with feedback and without: topics against real clicks.", "width": "520px"}}
+# %% mystnb={"figure": {"caption": "The figure that the command saves. The top $k$ by $p$ is at the origin. A point above it covers more topics, and a point to its left gets fewer clicks.", "name": "fig-own-data"}, "image": {"alt": "Two lines of four points with intervals, for the re-ranker with feedback and without: topics against real clicks.", "width": "520px"}} tags=["hide-input"]
 # Show the saved figure
 figure
 

@@ -17,7 +17,7 @@ import sys
 import tempfile
 
 REPOSITORY = ""
-if importlib.util.find_spec("s3mor") is None:
+if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
     if not REPOSITORY:
         raise RuntimeError(
             "The repository's address has not been set. Install s3mor[notebooks]."
@@ -93,7 +93,7 @@ ages, _ = OF_AGES.read(nearby(OF_AGES.file), again=False)
 # 4. **A site's rules.** There are no repeats, and no item is older than a day on Globo, or a week on Travel.
 
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-readers", "caption": "The lead of Storm++ over Sieve++, for readers with 5 to 10 visits, with 95% intervals. A bar to the right favours Storm++."}, "image": {"alt": "Four panels, for two sites and two kinds of p, each with four bars. On Travel, and on Globo with estimated p, three bars point far to the right and the one for the reminded Sieve++ is near zero. On Globo with uniform p all four point a little to the left."}}
+# %% mystnb={"figure": {"caption": "The lead of Storm++ over Sieve++, for readers with 5 to 10 visits, with 95% intervals. A bar to the right favours Storm++.", "name": "fig-readers"}, "image": {"alt": "Four panels, for two sites and two kinds of p, each with four bars. On Travel, and on Globo with estimated p, three bars point far to the right and the one for the reminded Sieve++ is near zero. On Globo with uniform p all four point a little to the left."}} tags=["hide-input"]
 # The lead of Storm++ under each set of rules
 def lead_over(rival, rows, by=()):
     pair = rows[rows.algorithm.isin(["Storm++", rival])]

@@ -17,7 +17,7 @@ import sys
 import tempfile
 
 REPOSITORY = ""
-if importlib.util.find_spec("s3mor") is None:
+if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
     if not REPOSITORY:
         raise RuntimeError(
             "The repository's address has not been set. Install s3mor[notebooks]."
@@ -170,7 +170,7 @@ k = 1  # try 2
 T = len(stream.moments)
 sent, held, shown = reduce(stream, k, T, in_order)
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-reduction-known", "caption": "The reduction for a known $T = 3$, after the paper's Figure 5. Each circle is a copy of the item above it, numbered in order of arrival. Each row is a part, and ends at its visit."}, "image": {"alt": "A staircase of numbered circles. Seven items are the columns and three parts the rows. Part 1 has copies of three items, part 2 of five, and part 3 of all seven. One circle in each row is filled."}}
+# %% mystnb={"figure": {"caption": "The reduction for a known $T = 3$, after the paper's Figure 5. Each circle is a copy of the item above it, numbered in order of arrival. Each row is a part, and ends at its visit.", "name": "fig-reduction-known"}, "image": {"alt": "A staircase of numbered circles. Seven items are the columns and three parts the rows. Part 1 has copies of three items, part 2 of five, and part 3 of all seven. One circle in each row is filled."}} tags=["hide-input"]
 # Draw the reduced stream
 draw_reduction(sent, held, shown)
 plt.show()
@@ -232,7 +232,7 @@ def adds_most(A, shown):
 bound = 5  # try 8
 sent, held, shown = reduce(stream, k, bound, adds_most)
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-reduction-bound", "caption": "The reduction for $T = 3$ and $T' = 5$, after the paper's Figure 6. As there, the visits show $A_4$, $A_1$ and $A_2$. What parts 3 and 5 hold is never shown."}, "image": {"alt": "Numbered circles in five rows and seven columns. Row 4 ends at the first visit and row 1 at the second. Rows 2, 3 and 5 run to the third visit, which shows row 2."}}
+# %% mystnb={"figure": {"caption": "The reduction for $T = 3$ and $T' = 5$, after the paper's Figure 6. As there, the visits show $A_4$, $A_1$ and $A_2$. What parts 3 and 5 hold is never shown.", "name": "fig-reduction-bound"}, "image": {"alt": "Numbered circles in five rows and seven columns. Row 4 ends at the first visit and row 1 at the second. Rows 2, 3 and 5 run to the third visit, which shows row 2."}} tags=["hide-input"]
 # Draw the reduced stream
 draw_reduction(sent, held, shown)
 plt.show()

@@ -17,7 +17,7 @@ import sys
 import tempfile
 
 REPOSITORY = ""
-if importlib.util.find_spec("s3mor") is None:
+if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
     if not REPOSITORY:
         raise RuntimeError(
             "The repository's address has not been set. Install s3mor[notebooks]."
@@ -71,7 +71,7 @@ sites = stored[stored.dataset != "movielens"]
 runs = dict(list((sites if len(sites) else stored).groupby(["dataset", "k"])))
 found = {case: gains(rows) for case, rows in runs.items()}
 
-# %% tags=["remove-input"] mystnb={"figure": {"name": "fig-topics-clicks", "caption": "Topics against real clicks, in per cent above or below the top $k$ by $p$. Up and to the right is better. Each line follows one method as its setting changes. The numbers are the re-ranker's click weights, and the faint bars are 95% intervals. A method is left out where it changes no slate, or loses over 12% of the clicks."}, "image": {"alt": "Four panels. On Globo and KuaiRand the re-ranker's points lie above zero, a little to the left, and above those of the rivals. On Travel every interval is wide, and the re-ranker lies to the left of zero and not above it."}}
+# %% mystnb={"figure": {"caption": "Topics against real clicks, in per cent above or below the top $k$ by $p$. Up and to the right is better. Each line follows one method as its setting changes. The numbers are the re-ranker's click weights, and the faint bars are 95% intervals. A method is left out where it changes no slate, or loses over 12% of the clicks.", "name": "fig-topics-clicks"}, "image": {"alt": "Four panels. On Globo and KuaiRand the re-ranker's points lie above zero, a little to the left, and above those of the rivals. On Travel every interval is wide, and the re-ranker lies to the left of zero and not above it."}} tags=["remove-input"]
 # Topics against real clicks
 draw_backtests(
     found, readers={case: rows.user.nunique() for case, rows in runs.items()}

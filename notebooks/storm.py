@@ -17,7 +17,7 @@ import sys
 import tempfile
 
 REPOSITORY = ""
-if importlib.util.find_spec("s3mor") is None:
+if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
     if not REPOSITORY:
         raise RuntimeError(
             "The repository's address has not been set. Install s3mor[notebooks]."
@@ -231,7 +231,7 @@ with commentary() as write:
     start alike come to differ.
     """)
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-storm", "caption": "The whole run, after the paper's Figure 1. Each box is what a set holds after the story on its left. With more sets than visits, some set is never shown."}, "image": {"alt": "A grid with a row for each news story and a column for each candidate set. Boxes are blue where the set took the story, and grey after the set was shown. Each visit is marked with the set that it shows."}}
+# %% mystnb={"figure": {"caption": "The whole run, after the paper's Figure 1. Each box is what a set holds after the story on its left. With more sets than visits, some set is never shown.", "name": "fig-storm"}, "image": {"alt": "A grid with a row for each news story and a column for each candidate set. Boxes are blue where the set took the story, and grey after the set was shown. Each visit is marked with the set that it shows."}} tags=["hide-input"]
 # Draw the run
 draw_timeline(timeline(events))
 plt.show()

@@ -17,7 +17,7 @@ import sys
 import tempfile
 
 REPOSITORY = ""
-if importlib.util.find_spec("s3mor") is None:
+if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
     if not REPOSITORY:
         raise RuntimeError(
             "The repository's address has not been set. Install s3mor[notebooks]."
@@ -88,7 +88,7 @@ fates = pd.DataFrame({"guess": guesses(bound, delta)})
 fates["visits missed"] = (T - fates.guess).clip(lower=0)
 fates["sets never shown"] = (fates.guess - T).clip(lower=0)
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-stormplusplus-guesses", "caption": "The guesses of Storm++. Each row is one Storm, and each box is one of its sets. A visit uses up one set in every row. The closest guess is the shortest row that lasts for all the visits, and it has the best guarantee."}, "image": {"alt": "Four rows of 3, 6, 9 and 12 boxes, with a dashed line after the fifth box for five visits. The first row runs out before the line. The second is the closest guess, with one box past the line and a guarantee of one eighth. The others have four and seven boxes past it."}}
+# %% mystnb={"figure": {"caption": "The guesses of Storm++. Each row is one Storm, and each box is one of its sets. A visit uses up one set in every row. The closest guess is the shortest row that lasts for all the visits, and it has the best guarantee.", "name": "fig-stormplusplus-guesses"}, "image": {"alt": "Four rows of 3, 6, 9 and 12 boxes, with a dashed line after the fifth box for five visits. The first row runs out before the line. The second is the closest guess, with one box past the line and a guarantee of one eighth. The others have four and seven boxes past it."}} tags=["hide-input"]
 # Draw the guesses
 draw_guesses(guesses(bound, delta), T)
 plt.show()
@@ -392,7 +392,7 @@ for delta in [1, 2, 3, 6, 12, 24]:
 tradeoff = pd.DataFrame(rows, columns=["δ", "ratio", "guarantee", "sets"])
 expect(tradeoff.ratio.equals(1 / tradeoff["δ"]))
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-stormplusplus-tradeoff", "caption": "The trade-off in δ, for one visit and T′ = 24. Above, the worst case lies between the two green lines. Below is the price of a small δ. At δ = T′, Storm++ is Storm, and its stated guarantee gives away a factor of 2."}, "image": {"alt": "Two log-log plots against delta. Above, the ratio on the trap and the guarantee fall in parallel, and the guarantee crosses that of Storm at delta 12. Below, the number of sets falls to that of Storm."}}
+# %% mystnb={"figure": {"caption": "The trade-off in \u03b4, for one visit and T\u2032 = 24. Above, the worst case lies between the two green lines. Below is the price of a small \u03b4. At \u03b4 = T\u2032, Storm++ is Storm, and its stated guarantee gives away a factor of 2.", "name": "fig-stormplusplus-tradeoff"}, "image": {"alt": "Two log-log plots against delta. Above, the ratio on the trap and the guarantee fall in parallel, and the guarantee crosses that of Storm at delta 12. Below, the number of sets falls to that of Storm."}} tags=["hide-input"]
 # Draw the trade-off
 draw_tradeoff(tradeoff, storm_guarantee=1 / (4 * bound), storm_sets=bound)
 plt.show()

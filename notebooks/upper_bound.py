@@ -17,7 +17,7 @@ import sys
 import tempfile
 
 REPOSITORY = ""
-if importlib.util.find_spec("s3mor") is None:
+if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
     if not REPOSITORY:
         raise RuntimeError(
             "The repository's address has not been set. Install s3mor[notebooks]."
@@ -78,7 +78,7 @@ pools = ["Ladder++", "Ladder++, 2 slates", "Shortlist"]
 storms = ["Storm, told T", "Storm, told a bound", "Storm++"]
 names = ["LMGreedy", *pools, *storms, "Sieve++", "Preemption"]
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-bound-shares", "caption": "Each algorithm's share of the optimum is at least its share of the bound. The mark and the number are its average. The line runs from its worst data set and setting to its best. The shortlist can pass LMGreedy, which samples here."}, "image": {"alt": "Nine algorithms on a scale that ends at the upper bound. LMGreedy, Ladder++ and the shortlist sit close to it, and the Storms and the two baselines are further away."}}
+# %% mystnb={"figure": {"caption": "Each algorithm's share of the optimum is at least its share of the bound. The mark and the number are its average. The line runs from its worst data set and setting to its best. The shortlist can pass LMGreedy, which samples here.", "name": "fig-bound-shares"}, "image": {"alt": "Nine algorithms on a scale that ends at the upper bound. LMGreedy, Ladder++ and the shortlist sit close to it, and the Storms and the two baselines are further away."}} tags=["hide-input"]
 # Draw the shares
 draw_shares(shares[names])
 plt.show()
@@ -160,7 +160,7 @@ print(f"{greedy.coverage:.2f} ≤ OPT ≤ {bound:.2f}")
 # \varphi_z(w) = \begin{cases} w \exp(-z) & \text{if } w < z, \\ 1 - \exp(-w) - a(z) & \text{otherwise.} \end{cases}
 # $$
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-bound-tangent", "caption": "One topic. The broad line follows the tangent up to $z$ and the curve after it, so it is concave and never below the curve. Its rise above $a(z)$ is the price of a copy."}, "image": {"alt": "A concave curve that rises from 0 towards 1, a dashed tangent that touches it at z, and a broad line that follows first the tangent and then the curve."}}
+# %% mystnb={"figure": {"caption": "One topic. The broad line follows the tangent up to $z$ and the curve after it, so it is concave and never below the curve. Its rise above $a(z)$ is the price of a copy.", "name": "fig-bound-tangent"}, "image": {"alt": "A concave curve that rises from 0 towards 1, a dashed tangent that touches it at z, and a broad line that follows first the tangent and then the curve."}} tags=["hide-input"]
 # Draw one tangent
 lines = draw_tangent(z=1.0)
 plt.show()

@@ -17,7 +17,7 @@ import sys
 import tempfile
 
 REPOSITORY = ""
-if importlib.util.find_spec("s3mor") is None:
+if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
     if not REPOSITORY:
         raise RuntimeError(
             "The repository's address has not been set. Install s3mor[notebooks]."
@@ -72,7 +72,7 @@ blind = blind[blind.dataset.isin(real_sets(blind.dataset))]
 # Yes, in part. The paper's protocol spreads the visits far apart. So the items between two visits are a large sample of the catalogue, with good items of its own,
 # and a baseline loses little by forgetting the older ones. Here we put the visits into bursts instead, and vary the *gap*: the number of new items between two visits of a burst.
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-bursts", "caption": "Sieve++ passes Storm++ only when hundreds of items arrive between visits. Ten visits of ten items, in two bursts of five, averaged over the data sets. The reminded Sieve++ may show an item again."}, "image": {"alt": "Three lines against the new items between visits, from 1 to 500. Storm++ is level at 85 per cent of LMGreedy. Sieve++ rises from 44 to 90, and crosses Storm++ between 100 and 300. The reminded Sieve++ starts at 78, and crosses it between 30 and 100."}}
+# %% mystnb={"figure": {"caption": "Sieve++ passes Storm++ only when hundreds of items arrive between visits. Ten visits of ten items, in two bursts of five, averaged over the data sets. The reminded Sieve++ may show an item again.", "name": "fig-bursts"}, "image": {"alt": "Three lines against the new items between visits, from 1 to 500. Storm++ is level at 85 per cent of LMGreedy. Sieve++ rises from 44 to 90, and crosses Storm++ between 100 and 300. The reminded Sieve++ starts at 78, and crosses it between 30 and 100."}} tags=["hide-input"]
 # Each algorithm's coverage against the gap
 in_bursts = shares(bursts.query("burst == 5"), of="exact LMGreedy")
 by_gap = interval(in_bursts, ["algorithm", "gap"])
@@ -132,7 +132,7 @@ Storm++ now loses to it on {listed(close.index[level])}. Storm++ stays ahead on 
 # So we try the factor 1.1, and we replace $\nu$ by the *loss*: what dropping the copy would cost now.
 # To see what forgetting alone costs, we also run *forgetful greedy*, which is LMGreedy restarted after each visit.
 
-# %% tags=["hide-input"] mystnb={"figure": {"name": "fig-rules", "caption": "Each change to the swap test wins back part of Storm's deficit, and both together nearly all. Averages over the data sets, with $k = T = 5$, random visits and no sampling."}, "image": {"alt": "Seven horizontal bars. Plain Storm and Preemption are the shortest, and Storm with the factor 1.1 and the loss nearly reaches 100 per cent."}}
+# %% mystnb={"figure": {"caption": "Each change to the swap test wins back part of Storm's deficit, and both together nearly all. Averages over the data sets, with $k = T = 5$, random visits and no sampling.", "name": "fig-rules"}, "image": {"alt": "Seven horizontal bars. Plain Storm and Preemption are the shortest, and Storm with the factor 1.1 and the loss nearly reaches 100 per cent."}} tags=["hide-input"]
 # Each variant's coverage
 by_rule = shares(rules).drop("LMGreedy")
 draw_bars(interval(by_rule, ["algorithm"]).sort_values("mean"))

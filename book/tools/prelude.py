@@ -63,7 +63,7 @@ async def set_up(labels: dict[str, list[str]]) -> None:
         if not os.path.isdir("results"):  # some browsers keep the file list from the kernel
             await unpack("results.zip", ".")
         get_ipython().system = run_command
-    elif importlib.util.find_spec("s3mor") is None:
+    elif not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
         raise ImportError("s3mor is not installed. The note above says how to install it.")
 
     def show(value: object) -> str | None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import jupytext
 import nbformat
+from jupytext.config import load_jupytext_config
 from nbclient import NotebookClient
 
 from book.tools import ROOT
@@ -25,11 +26,18 @@ def headline(notebook: nbformat.NotebookNode) -> bytes | None:
     return None
 
 
+def as_script(notebook: nbformat.NotebookNode) -> str:
+    """Return the `.py` that Jupyter expects beside this notebook, once both are saved."""
+    saved = nbformat.reads(nbformat.writes(notebook), 4)  # which sorts the keys of cell headers
+    return jupytext.writes(saved, "py:percent", config=load_jupytext_config(str(NOTEBOOKS)))
+
+
 def sync(script: Path) -> None:
     paired = script.with_suffix(".ipynb")
     if paired.exists() and paired.stat().st_mtime > script.stat().st_mtime:
-        jupytext.write(jupytext.read(paired), script, fmt="py:percent")  # edited as a notebook
+        script.write_text(as_script(jupytext.read(paired)), "utf-8")  # edited as a notebook
     subprocess.run([sys.executable, "-m", "ruff", "format", "--quiet", script], check=True)
+    script.write_text(as_script(jupytext.read(script)), "utf-8")
     notebook, edited = jupytext.read(script), script.stat().st_mtime_ns
     options = {"timeout": 3600, "record_timing": False, "coalesce_streams": True}
     resources = {"metadata": {"path": NOTEBOOKS}}

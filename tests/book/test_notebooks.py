@@ -4,7 +4,6 @@ import importlib.util
 import subprocess
 import sys
 
-import jupytext
 import nbformat
 import pytest
 
@@ -26,8 +25,9 @@ def content(cell):
 @pytest.mark.parametrize("name", CHAPTERS)
 class TestChapter:
     def test_the_pair_is_in_step(self, name):
-        script = jupytext.read(ROOT / "notebooks" / f"{name}.py")
-        assert list(map(content, script.cells)) == list(map(content, read(name).cells)), "make sync"
+        """Exactly, or Jupyter refuses to open the chapter whenever its `.ipynb` is the newer."""
+        script = (ROOT / "notebooks" / f"{name}.py").read_text("utf-8")
+        assert script == sync.as_script(read(name)), "make sync"
 
     def test_every_cell_was_executed_in_order(self, name):
         counts = [cell.execution_count for cell in read(name).cells if cell.cell_type == "code"]
@@ -68,7 +68,9 @@ def test_nbval_fails_when_a_result_changes(tmp_path):
     assert "Cell execution caused an exception" not in trial.stdout
 
 
-def test_the_install_cell_says_when_the_address_is_not_set(tmp_path):
+def test_the_install_cell_takes_no_folder_for_the_package_and_needs_an_address(tmp_path):
+    for name in "s3mor", "s3mor_book":
+        (tmp_path / name).mkdir()
     source = (
         read("tour")
         .cells[0]
