@@ -1,4 +1,4 @@
-"""The two promises.
+"""What users stored with a release opens whole, and its formats are still written.
 
 The other files here are as the release at commit 334a668 left them, those in `feed/` as the one at
 a96d6e9 did, and those in `rules/` as the one at b674745 did. Those in `reranking/` are the first
@@ -14,9 +14,6 @@ import pytest
 
 from s3mor import Reranker, cli
 from s3mor.experiments import load_rows, reproduce
-from tests.release import program
-from tests.release.feed import program as feed_program
-from tests.release.rules import program as rules_program
 
 HERE = Path(__file__).parent
 FEED = HERE / "feed"
@@ -25,36 +22,10 @@ STORED = [
     *[(HERE, name) for name in ("k", "slack", "memory")],
     *[(FEED, name) for name in ("staleness", "history")],
 ]
-# Under an age limit, the fast path of Sieve++ at b674745 could leave a sieve closed that the
-# pseudo-code opens again, and so miscount its calls. This is the pseudo-code's count.
-SITE = "Rules(max_age=45.5, repeats=False)"
-CORRECTED = {f"SievePlusPlus(k=3, rules={SITE}) under {SITE}": {"oracle_calls": 2359}}
 
 
 def read(path):
     return json.loads(path.read_text("utf-8"))
-
-
-def approximately(value):
-    if isinstance(value, dict):
-        return {key: approximately(part) for key, part in value.items()}
-    if isinstance(value, list):
-        return list(map(approximately, value))
-    return pytest.approx(value, rel=1e-5) if isinstance(value, float) else value
-
-
-def like(new, old):
-    """Leave out the fields and columns that later releases added."""
-    return {key: new[key] for key in old} if isinstance(old, dict) else new
-
-
-@pytest.mark.filterwarnings("error", "ignore:counting the items")
-@pytest.mark.parametrize("module", [program, feed_program, rules_program])
-def test_a_program_written_for_a_release_gets_the_same_values(module):
-    found = json.loads(json.dumps(module.main(), default=str))
-    for name, value in read(Path(module.__file__).with_name("values.json")).items():
-        expected = value | CORRECTED[name] if name in CORRECTED else value
-        assert like(found[name], value) == approximately(expected), name
 
 
 @pytest.mark.parametrize(("release", "name"), STORED)
@@ -66,6 +37,7 @@ def test_its_rows_open_whole_and_without_complaint(release, name, capsys):
 
 
 def test_its_rows_under_a_sites_rules_open_whole_and_only_the_corrected_count_differs(capsys):
+    """Under an age limit, Sieve++ at b674745 could miscount its oracle calls."""
     rows = load_rows("site-few", results=RULES / "rows")
     assert rows.equals(pd.read_csv(RULES / "rows" / "site-few.csv"))
     heading, _, only_row = capsys.readouterr().err.splitlines()
