@@ -14,7 +14,7 @@ import pandas as pd
 
 from book.tools import ROOT
 from s3mor import atomic
-from s3mor.data import available, panels, real_sets, title
+from s3mor.data import panels, real_sets, title
 from s3mor.experiments import EXPERIMENTS, Experiment, sweep
 from s3mor.experiments.comparing import LATEX
 from s3mor.experiments.factories import named
@@ -91,4 +91,6 @@ if __name__ == "__main__":
     users = parser.parse_args().users
     if users < 2:
         parser.error("--users must be 2 or more, since two figures show a standard deviation")
-    write(compute(available(), users, jobs=-1), ROOT / "_build" / "figures", jobs=-1)
+    write(
+        compute(EXPERIMENTS["k"].installed(), users, jobs=-1), ROOT / "_build" / "figures", jobs=-1
+    )

@@ -77,6 +77,10 @@ DOWNLOADS = {
         "tsoumakas/mulan/43f6389095ad71984264db4387a8074b22bc7d4a/data/multi-label/delicious/{}",
         *NAMED_SETS["delicious"].files,
     ),
+    "bibtex": _plain(
+        "tsoumakas/mulan/43f6389095ad71984264db4387a8074b22bc7d4a/data/multi-label/bibtex/{}",
+        *NAMED_SETS["bibtex"].files,
+    ),
     "ask-ubuntu": _plain(
         "Graph-COM/Neural_Higher-order_Pattern_Prediction/"
         "989f2aaa8bf9d89dfcedfe642aa92a361b536aa4/data/tags-ask-ubuntu/{}",
@@ -134,9 +138,9 @@ def fetch(names: str | Iterable[str] | None = None) -> Path:
     Parameters
     ----------
     names
-        Any of "anime-sample", "reuters", "delicious", "ask-ubuntu", "math-stack-exchange",
-        "kuairec-catalogue", "kuairec-sample", "travel", "kuairand" and "globo". By default, all but
-        "globo", which is 101 MB.
+        Any of "anime-sample", "reuters", "delicious", "bibtex", "ask-ubuntu",
+        "math-stack-exchange", "kuairec-catalogue", "kuairec-sample", "travel", "kuairand" and
+        "globo". By default, all but "globo", which is 101 MB.
 
     Raises
     ------

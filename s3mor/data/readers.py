@@ -54,7 +54,7 @@ def reuters(path: Path) -> Contents:
         return catalogue({words[0]: words[1:] for words in map(str.split, lines) if words})
 
 
-def delicious(path: Path) -> Contents:
+def arff(path: Path) -> Contents:
     """Read sparse ARFF, in which the attributes named TAG_* are the topics."""
     attributes: list[str] = []
     pages: dict[int, list[str]] = {}

@@ -29,6 +29,8 @@ class Description(NamedSet):
     read: Callable[..., Contents] = field(kw_only=True, repr=False)
     rank: int = field(default=RANK, repr=False)  # of the factorization, if there are ratings
     max_p: float | None = field(default=None, kw_only=True, repr=False)  # as for a Dataset
+    # Whether experiments and tables take it only where they name it.
+    only_by_name: bool = field(default=False, kw_only=True, repr=False)
 
 
 def _stand_in(original: str, read: Callable[[], Contents]) -> Description:
@@ -88,9 +90,19 @@ DATASETS: Mapping[str, Description] = MappingProxyType(
             "Delicious",
             "Tagged web pages, from Tsoumakas, Katakis and Vlahavas (2008), as Mulan ships them",
             "No licence is stated",
-            read=readers.delicious,
+            read=readers.arff,
             files=("delicious/delicious.arff",),
             remedy="Run `s3mor fetch delicious` to download it.",
+        ),
+        "bibtex": Description(
+            "BibTeX",
+            "Tagged bibliography entries, from Katakis, Tsoumakas and Vlahavas (2008), as Mulan "
+            "ships them",
+            "No licence is stated",
+            read=readers.arff,
+            files=("bibtex/bibtex.arff",),
+            remedy="Run `s3mor fetch bibtex` to download it.",
+            only_by_name=True,
         ),
         "ask-ubuntu": Description(
             "Ask Ubuntu",

@@ -148,7 +148,8 @@ def _rounded(row: dict[str, float]) -> pd.DataFrame:
 
 
 SITES = ["globo", "travel", "movielens"]  # KuaiRand serves only the backtest
-OF_DATASETS = Summary("datasets.csv", "dataset", list(DATASETS), available, summarize)
+CATALOGUES = [name for name, about in DATASETS.items() if not about.only_by_name]
+OF_DATASETS = Summary("datasets.csv", "dataset", CATALOGUES, available, summarize)
 OF_FEEDS = Summary("feeds.csv", "feed", SITES, installed_feeds, summarize_feed)
 OF_HABITS = Summary("habits.csv", "feed", sorted(SITES), installed_feeds, count_habits)
 OF_AGES = Summary("ages.csv", "feed", sorted(SITES), installed_feeds, count_ages)

@@ -123,7 +123,9 @@ class Experiment(Protocol):
             return False
         if self.on_feeds:
             return name in FEEDS
-        return name in DATASETS and (self.stand_ins or not DATASETS[name].stand_in)
+        if name not in DATASETS or (DATASETS[name].only_by_name and not self.only):
+            return False
+        return self.stand_ins or not DATASETS[name].stand_in
 
     def installed(self) -> list[str]:
         """Return the names that it runs on by default, and whose files are on this machine."""

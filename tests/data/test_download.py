@@ -35,6 +35,7 @@ BODIES = {
     ),
     "reuters": zipped({"reuters/cats.txt": "test/1 oil\ntest/2 gas\n", "reuters/test/1": "Oil"}),
     "delicious": b"@attribute TAG_web {0,1}\n@data\n{0 1}\n{0 1}\n{0 1}\n",
+    "bibtex": b"@attribute TAG_web {0,1}\n@data\n{0 1}\n",
 }
 
 
@@ -112,11 +113,11 @@ def files(folder):
 def test_all_but_globo_are_fetched_once_with_a_progress_bar(server, tmp_path, capsys):
     assert fetch() == tmp_path / "data"
     assert capsys.readouterr().err.count("100%") >= 3
-    assert [len(load(name)) for name in BODIES] == [1, 2, 3]
+    assert [len(load(name)) for name in BODIES] == [1, 2, 3, 1]
     assert "ask-ubuntu" in available() and installed_feeds() == ["travel", "kuairand", "movielens"]
-    assert len(files(tmp_path)) == 18
+    assert len(files(tmp_path)) == 19
     fetch()
-    assert server.requests[:3] == list(BODIES) and len(server.requests) == 17
+    assert server.requests[:4] == list(BODIES) and len(server.requests) == 18
 
 
 def test_a_second_try_skips_the_files_that_are_whole(server, tmp_path):
@@ -224,7 +225,7 @@ def test_one_failure_does_not_stop_the_others(server):
     server.faults["anime-sample"] = "gone"
     with pytest.raises(OSError, match="anime-sample"):
         fetch()
-    assert [name for name in BODIES if name in available()] == ["reuters", "delicious"]
+    assert [name for name in BODIES if name in available()] == list(BODIES)[1:]
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import pytest
 import s3mor
 from s3mor.data import DATASETS, available, files, load, summary
 from s3mor.data.registry import PAPER_SETS, panels, real_sets
+from s3mor.experiments import EXPERIMENTS
 
 ROOT = Path(__file__).parents[2]
 STORED = ROOT / "notebooks" / "results"
@@ -107,10 +108,21 @@ def test_the_default_folder_is_in_the_users_cache(tmp_path, monkeypatch):
 
 def test_the_stored_table_is_true_and_the_factorization_beats_item_means():
     table, remarks = summary.OF_DATASETS.read(STORED)
-    assert (list(table.index), remarks) == (summary.IN_THE_BOOK, [])
+    assert (set(summary.IN_THE_BOOK) ^ set(table.index), remarks) == ({"bibtex"}, [])
     assert table.loc["movielens", ["items", "topics", "ratings"]].tolist() == [9_066, 19, 100_004]
     rated = table.loc[["movielens", "anime-sample"]]
     assert (rated["error_factorization"] < rated["error_item_means"]).all()
+
+
+def test_bibtex_joins_only_the_experiments_that_name_it():
+    assert all("bibtex" in e.only for e in EXPERIMENTS.values() if e.applies_to("bibtex"))
+
+
+@pytest.mark.skipif(not DOWNLOADED.exists(), reason="needs the downloads")
+def test_bibtex_has_its_published_size(monkeypatch):
+    monkeypatch.setenv("S3MOR_DATA", str(DOWNLOADED))
+    topics = load("bibtex").topics
+    assert (topics.shape, topics.sum(axis=1).max()) == ((7_395, 159), 28)
 
 
 @pytest.mark.skipif(not DOWNLOADED.exists(), reason="needs the downloads")
