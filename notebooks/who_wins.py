@@ -46,7 +46,6 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # %% tags=["hide-cell", "setup"]
 # Imports, and the stored rows
 import numpy as np
-from IPython.display import display
 
 import s3mor
 from s3mor.data import real_sets
@@ -56,13 +55,13 @@ from s3mor.experiments.paper import BASELINES, STORMS
 from s3mor.plots import table, use_style
 from s3mor_book.notes import commentary, expect
 from s3mor_book.prose import listed, span, titled
-from s3mor_book.who_wins import draw_bars, draw_crossover
+from s3mor_book.who_wins import draw_crossover
 
 use_style()
 RECOMPUTE = False  # True recomputes every user, which takes some minutes
-bursts, memory, rules, blind, exact = (
+bursts, memory, blind, exact = (
     load_rows(name, recompute=RECOMPUTE)
-    for name in ["bursts", "memory", "rules", "blind", "exact"]
+    for name in ["bursts", "memory", "blind", "exact"]
 )
 blind = blind[blind.dataset.isin(real_sets(blind.dataset))]
 
@@ -123,34 +122,6 @@ Storm++ now loses to it on {listed(close.index[level])}. Storm++ stays ahead on 
 """)
 
 # %% [markdown]
-# ## Is it the swap test?
-#
-# Yes. Storm takes a newcomer only if it gains *twice* the $\nu$ of the copy that it would evict. The factor 2
-# refuses real improvements. And $\nu$ counts only the older copies, so an early copy keeps a high $\nu$
-# after later ones have covered its topics.
-#
-# So we try the factor 1.1, and we replace $\nu$ by the *loss*: what dropping the copy would cost now.
-# To see what forgetting alone costs, we also run *forgetful greedy*, which is LMGreedy restarted after each visit.
-
-# %% mystnb={"figure": {"caption": "Each change to the swap test wins back part of Storm's deficit, and both together nearly all. Averages over the data sets, with $k = T = 5$, random visits and no sampling.", "name": "fig-rules"}, "image": {"alt": "Seven horizontal bars. Plain Storm and Preemption are the shortest, and Storm with the factor 1.1 and the loss nearly reaches 100 per cent."}} tags=["hide-input"]
-# Each variant's coverage
-by_rule = shares(rules).drop("LMGreedy")
-draw_bars(interval(by_rule, ["algorithm"]).sort_values("mean"))
-
-# %% tags=["remove-input"]
-# What the two changes win back
-with commentary() as write:
-    share = by_rule.groupby(["dataset", "algorithm"]).mean().unstack()
-    forgetful, both = share["forgetful greedy"], share["Storm, 1.1 × loss"]
-    expect(forgetful.idxmin() == "reuters" and (both > share["Sieve++"]).all())
-    write(f"""
-With both changes, Storm($T$) matches or beats Sieve++ on every set. So the paper's design of one slate for each visit is sound, and it is the cautious swap that costs coverage.
-But the factor 2 and $\\nu$ are what make {{prf:ref}}`thm-swap` work, so we claim no guarantee for these variants. We did not try them with a loose bound.
-
-Forgetting alone costs at most {(100 - forgetful.drop("reuters")).max():.0f} points, except on Reuters, where it costs {100 - forgetful["reuters"]:.0f}.
-""")
-
-# %% [markdown]
 # ## Is it a setting?
 #
 # We varied three settings, with $k = T = 10$ and random visits. The paper fixes two of them: the skip, and what the baselines are told. The $\varepsilon$ of Sieve++ is our own choice.
@@ -197,8 +168,7 @@ Storm++ leads on {unseeing} of the {len(told)} sets, up from {seeing}. This show
 
 # %% tags=["hide-cell", "setup"]
 # The numbers behind the figures
-display(table(titled(by_gap["mean"].unstack("algorithm")[lines]), 1))
-table(titled(by_rule.groupby(["dataset", "algorithm"]).mean().unstack()), 1)
+table(titled(by_gap["mean"].unstack("algorithm")[lines]), 1)
 
 # %% [markdown]
 # ## What to take away

@@ -28,8 +28,6 @@ from s3mor.experiments.setting import Setting
 from s3mor.experiments.variants import (
     Blind,
     DropForbidden,
-    ForgetfulGreedy,
-    RepricedStorm,
     SilentStorm,
     SilentStormPlusPlus,
 )
@@ -129,18 +127,6 @@ EXPERIMENTS: Mapping[str, Experiment] = {
     "bursts": Study(
         [TIGHT, *TIGHT.vary(burst=[5], gap=[1, 3, 5, 10, 30, 100, 300, 500])],
         {**EVERY, "exact LMGreedy": lambda s: LMGreedy(s.k), **REMINDED},
-        stand_ins=False,
-    ),
-    # What forgetting costs the baselines, and what each half of its swap test costs Storm
-    "rules": Study(
-        [Setting(k=5, visits=5, exact=True)],
-        {
-            **named("LMGreedy", *BASELINES, "Storm(T)"),
-            "forgetful greedy": lambda s: ForgetfulGreedy(s.k),
-            "Storm, 1.1 × ν": lambda s: RepricedStorm(s.k, s.visits, 1.1, by_loss=False),
-            "Storm, 2 × loss": lambda s: RepricedStorm(s.k, s.visits, 2, by_loss=True),
-            "Storm, 1.1 × loss": lambda s: RepricedStorm(s.k, s.visits, 1.1, by_loss=True),
-        },
         stand_ins=False,
     ),
     # Baselines that ignore what was shown
