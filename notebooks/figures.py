@@ -315,7 +315,7 @@ for experiment, x in ("k", "k"), ("visits", "visits"):
         display(table(in_order(runs.agg(statistic).unstack()[PAPER])))
 for x in "delta", "slack":
     print(f"Coverage against {x}: mean")
-    display(table(in_order(means(x, x)[STORMS])))
+    display(table(in_order(means(x, x))))
 for experiment, x in ("k", "k"), ("calls", "visits"):
     print(f"Oracle calls against {x}: mean")
     display(table(in_order(means(experiment, x, "oracle_calls")[PAPER]), 0))

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from s3mor.algorithms.ladder import Ladder
 from s3mor.algorithms.ladderplusplus import LadderPlusPlus
 from s3mor.algorithms.likeliest import Likeliest, Newest
 from s3mor.algorithms.lmgreedy import LMGreedy
@@ -34,7 +33,6 @@ ALGORITHMS: Mapping[str, Factory] = {
     ),
     "Sieve++": lambda s: SievePlusPlus(s.k, s.epsilon, **_rules(s)),
     "Preemption": lambda s: Preemption(s.k, **_rules(s)),
-    "Ladder": lambda s: Ladder(s.k, memory_of(s)),
     "Ladder++": lambda s: LadderPlusPlus(s.k, memory_of(s), **_rules(s)),
     "Shortlist": lambda s: Shortlist(s.k, memory_of(s), **_rules(s)),
     "Likeliest": lambda s: Likeliest(s.k, **_rules(s)),

@@ -14,6 +14,7 @@ from s3mor import atomic
 from s3mor.data import DATASETS
 from s3mor.experiments.paired import KEY_COLUMNS, is_backtest
 from s3mor.experiments.scenarios import SEED
+from s3mor.experiments.setting import SETTING_COLUMNS, Setting, as_cell
 from s3mor.jit import COMPILED
 from s3mor.version import __version__
 
@@ -56,13 +57,19 @@ def keys(rows: pd.DataFrame) -> list[str]:
     return ["dataset", *(c for c in KEY_COLUMNS if c in rows), "algorithm", "user"]
 
 
+def with_settings_of(other: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """Give `rows` the setting's columns that only `other` has. They were at their defaults."""
+    lacking = [column for column in SETTING_COLUMNS if column in other and column not in rows]
+    return rows.assign(**{column: as_cell(Setting(), column) for column in lacking})
+
+
 def merged(old: pd.DataFrame | None, new: pd.DataFrame) -> pd.DataFrame:
-    """Return `old` with the rows of the users in `new` replaced, ordered by data set and user."""
+    """Return `new`, and the other runs of `old`, ordered by data set and user."""
     if old is not None:
-        who = ["dataset", "user"]
-        kept = old[~old.set_index(who).index.isin(new.set_index(who).index)]
-        if len(kept) and columns_of_every_version(kept) != columns_of_every_version(new):
-            raise ValueError(f"the stored rows have the columns {list(kept)}, not {list(new)}")
+        old, new = with_settings_of(new, old), with_settings_of(old, new)
+        if set(columns_of_every_version(old)) != set(columns_of_every_version(new)):
+            raise ValueError(f"the stored rows have the columns {list(old)}, not {list(new)}")
+        kept = old[~old.set_index(keys(new)).index.isin(new.set_index(keys(new)).index)]
         new = pd.concat([kept, new]) if len(kept) else new
     place = new.dataset.map({name: i for i, name in enumerate(DATASETS)})
     ordered = new.assign(place=place).sort_values(["place", "dataset", "user"], kind="stable")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from s3mor.experiments import folder
-from s3mor.experiments.catalogue import find
+from s3mor.experiments.catalogue import STORED, find
 from s3mor.experiments.rerun import first_user
 from s3mor.experiments.sweeping import sweep
 from s3mor.jit import COMPILED
@@ -19,6 +19,7 @@ TOLERANCE = {"coverage": 2e-4, "expected_clicks": 2e-4, "upper_bound": 0.05}
 TOLERANCE |= {"predicted_clicks": 2e-4}
 # The line is the same whichever data is installed, since the notebooks' outputs are compared.
 FIRST_USER_AGREES = "User 0 of the installed data agrees with a new run."
+RETIRED = "This release does not run them, so they are not checked."
 EXACT = ["oracle_calls", "response_calls", "peak_items", "topics", "clicks"]
 
 
@@ -29,7 +30,8 @@ def load_rows(
 
     The check covers every stored run on the data at hand. One line says how it went, on standard
     error if a row differs. Timings are never compared, and a browser skips the check. Where there
-    are no stored rows, as in a notebook run on its own, a smaller run takes their place.
+    are no stored rows, as in a notebook run on its own, a smaller run takes their place. The rows
+    of an experiment or an algorithm that an earlier release had are returned too, unchecked.
 
     Parameters
     ----------
@@ -52,17 +54,16 @@ def load_rows(
     delta: no stored rows found, so this is a smaller run: 3 users of movielens, beer-stand-in.
     (90, 12)
     """
-    declared = find(experiment)
     file = f"{experiment}.csv"
     path = (folder.nearby(file) if results is None else Path(results)) / file
     if found := path.exists():
         rows = _checked(experiment, path, recompute)
     elif recompute:
-        rows = sweep(declared, jobs=-1, progress=True)
+        rows = sweep(experiment, jobs=-1, progress=True)
         print(f"{experiment}: no stored rows found, so all were computed for the data at hand.")
     else:
-        names = [name for name in SMALL if name in declared.installed()]
-        rows = sweep(declared, datasets=names or None, users=SMALL_USERS)
+        names = [name for name in SMALL if name in find(experiment).installed()]
+        rows = sweep(experiment, datasets=names or None, users=SMALL_USERS)
         print(
             f"{experiment}: no stored rows found, so this is a smaller run: "
             f"{SMALL_USERS} users of {', '.join(rows.dataset.unique())}."
@@ -72,7 +73,11 @@ def load_rows(
 
 
 def _checked(experiment: str, path: Path, recompute: bool) -> pd.DataFrame:
-    declared, stored = find(experiment), folder.read_rows(path)
+    stored = folder.read_rows(path)
+    if experiment not in STORED:
+        print(f"{experiment}: {len(stored):,} stored rows. {RETIRED}")
+        return stored
+    declared = find(experiment)
     if declared.timed and not recompute:
         print(f"{experiment}: {len(stored):,} stored rows. Timings are never compared.")
         return stored
@@ -87,19 +92,23 @@ def _checked(experiment: str, path: Path, recompute: bool) -> pd.DataFrame:
         new = sweep(declared, jobs=1 if declared.timed else -1, progress=True)
     else:
         new = first_user(experiment, names)
-    wrong = differing(stored, new[new.dataset.isin(names)])
+    both = _side_by_side(stored, new)
+    wrong, retired = _differing(both), (both.run == "left_only").sum()
+    note = f" {retired:,} of the runs are retired, and not checked." if retired else ""
     if len(wrong):
         columns = ", ".join(c.removesuffix("_stored") for c in wrong if c.endswith("_stored"))
         print(
             f"{experiment}: {len(wrong):,} STORED ROWS DIFFER from a new run, in "
-            f"{columns or 'their columns'}. `s3mor reproduce {experiment}` renews them. Such as:\n"
+            f"{columns}. `s3mor reproduce {experiment}` renews them. Such as:\n"
             f"{wrong.head(3).to_string(index=False)}",
             file=sys.stderr,
         )
+    elif retired and retired == len(both):
+        print(f"{experiment}: {len(stored):,} stored rows. {RETIRED}")
     elif recompute:
-        print(f"{experiment}: {len(stored):,} stored rows. {_what_was_rerun(stored, new)}")
+        print(f"{experiment}: {len(stored):,} stored rows. {_what_was_rerun(stored, new)}{note}")
     else:
-        print(f"{experiment}: {len(stored):,} stored rows. {FIRST_USER_AGREES}")
+        print(f"{experiment}: {len(stored):,} stored rows. {FIRST_USER_AGREES}{note}")
     return folder.merged(stored, new) if recompute else stored
 
 
@@ -116,20 +125,22 @@ def _what_was_rerun(stored: pd.DataFrame, new: pd.DataFrame) -> str:
     return f"{agreed} NOT CHECKED, for want of their data or users: {unchecked}."
 
 
-def differing(stored: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
-    """Return the runs of the users in `new` that differ from `stored`, or that `new` lacks.
+def _side_by_side(stored: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """Join the stored runs of the users in `new` to it. `run` says if `new` has that run too."""
+    stored, new = folder.with_settings_of(new, stored), folder.with_settings_of(stored, new)
+    if lacking := [c for c in folder.columns_of_every_version(new) if c not in stored]:
+        raise ValueError(f"the stored rows lack the column {lacking[0]!r}")
+    theirs = stored.merge(new[["dataset", "user"]].drop_duplicates())
+    return theirs.merge(new, "left", folder.keys(new), suffixes=("_stored", ""), indicator="run")
 
-    A run that only `new` has is no fault: the experiment has grown since the rows were stored.
-    """
-    keys, who = folder.keys(new), ["dataset", "user"]
-    if folder.columns_of_every_version(stored) != folder.columns_of_every_version(new):
-        return new[keys]
-    theirs = stored.merge(new[who].drop_duplicates())
-    both = theirs.merge(new, how="left", on=keys, suffixes=("_stored", ""))
+
+def _differing(both: pd.DataFrame) -> pd.DataFrame:
+    """Return the runs whose stored values are not the new ones, with those values."""
+    both = both[both.run == "both"]
+    keys = [key for key in folder.keys(both) if f"{key}_stored" not in both]
     same, shown = ~both.duplicated(keys), list(keys)
     for column, tolerance in (dict.fromkeys(EXACT, 0.0) | TOLERANCE).items():
-        if column in new and column in stored and column not in keys:
-            was = both[f"{column}_stored"]
+        if (was := both.get(f"{column}_stored")) is not None:
             agrees = was.isna() | np.isclose(was, both[column], rtol=0, atol=tolerance)
             same &= agrees
             if not agrees.all():

@@ -6,7 +6,6 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from s3mor.algorithms.ladderplusplus import LadderPlusPlus
 from s3mor.algorithms.lmgreedy import LMGreedy
 from s3mor.algorithms.preemption import Preemption
 from s3mor.algorithms.sieveplusplus import SievePlusPlus
@@ -16,7 +15,6 @@ from s3mor.experiments.factories import ALGORITHMS, EVERY, REMINDED, TWO_SLATES,
 from s3mor.experiments.paper import BASELINES, BY_K, BY_VISITS, LOOSE, PAPER, STORMS, TIGHT
 from s3mor.experiments.scenarios import (
     FOLLOWED,
-    Aged,
     ForecastBound,
     Levelled,
     Repeated,
@@ -25,12 +23,7 @@ from s3mor.experiments.scenarios import (
     early_visits,
 )
 from s3mor.experiments.setting import Setting
-from s3mor.experiments.variants import (
-    Blind,
-    DropForbidden,
-    SilentStorm,
-    SilentStormPlusPlus,
-)
+from s3mor.experiments.variants import Blind
 
 
 def _readers(feed: Feed, least: int, most: int | None = None) -> list[Any]:
@@ -57,7 +50,6 @@ AGE_LIMITS = {
     "movielens": timedelta(365),
 }
 SITE, NO_REPEATS = AS_PROVED.vary(max_age=[timedelta(hours=24), None], repeats=[False])
-HOURS = [1, 6, 24, 7 * 24, 30 * 24]
 GROUPS = {"few": lambda feed: _readers(feed, 5, 10), "many": lambda feed: _readers(feed, 20)}
 
 
@@ -75,27 +67,17 @@ def _under_a_sites_rules(group: str) -> Study:
     With an age limit Ladder++ keeps up to three pools of M items, so the shortlist gets 3M too.
     """
     return Study(
-        [SITE, NO_REPEATS],
-        {
-            **named("LMGreedy", "Storm(T′)", "Storm++", *BASELINES, "Ladder++", "Shortlist"),
-            **named("Likeliest", "Newest"),
-            "Ladder++, struck": lambda s: DropForbidden(LadderPlusPlus(s.k, 2 * s.k), s.rules),
-        },
+        [SITE],
+        named("LMGreedy", "Storm(T′)", "Storm++", *BASELINES, "Ladder++", "Shortlist", "Likeliest"),
         own_settings={
-            "Ladder++": SITE.vary(memory=[5, 10, 20]) + NO_REPEATS.vary(memory=[20, 0]),
-            "Shortlist": SITE.vary(memory=[10, 15, 30, 60]) + NO_REPEATS.vary(memory=[20, 0]),
+            **dict.fromkeys(["Storm++", "Sieve++"], (SITE, NO_REPEATS)),
+            "Ladder++": SITE.vary(memory=[20]),
+            "Shortlist": SITE.vary(memory=[30, 60]),
         },
         scenarios=TRUE_TIME,
         readers=partial(_of_a_site, group),
         age_limits=AGE_LIMITS,
     )
-
-
-def _by_limit_and_k(group: str) -> Study:
-    limits = [*(timedelta(hours=hours) for hours in HOURS), None]
-    settings = NO_REPEATS.vary(max_age=limits, k=[3, 10, 30])
-    two = named("LMGreedy", "Likeliest")
-    return Study(settings, two, scenarios=TRUE_TIME, readers=partial(_of_a_site, group))
 
 
 EXPERIMENTS: Mapping[str, Experiment] = {
@@ -117,7 +99,7 @@ EXPERIMENTS: Mapping[str, Experiment] = {
             "Storm++": TIGHT.vary(delta=[20, 10, 5, 2, 1]),
             "Sieve++": TIGHT.vary(epsilon=[0.9, 0.5, 0.25, 0.1, 0.05, 0.02]),
             **dict.fromkeys(
-                ["Ladder", "Ladder++", "Shortlist"],
+                ["Ladder++", "Shortlist"],
                 TIGHT.vary(memory=[10, 20, 25, 50, 100, 200, 800]),
             ),
         },
@@ -142,7 +124,7 @@ EXPERIMENTS: Mapping[str, Experiment] = {
     # Each story comes several times, as from a wire service
     "repeats": Study(
         [AS_PROVED],
-        named("LMGreedy", "Sieve++", "Ladder++", "Shortlist", *TWO_SLATES),
+        named("LMGreedy", *TWO_SLATES),
         scenarios=[Repeated(*pair) for pair in product([1, 3, 10, 30, 100], [0.2, 0.5, 0.95])],
         only=["movielens", "reuters"],
         users=20,
@@ -150,13 +132,15 @@ EXPERIMENTS: Mapping[str, Experiment] = {
     # Real readers, in true time and under the paper's protocol
     **{
         f"readers-{group}": Study(
-            [AS_PROVED], {**EVERY, **REMINDED}, scenarios=PROTOCOLS, readers=who
+            [AS_PROVED],
+            {**named("Storm++", "Sieve++"), **REMINDED},
+            scenarios=PROTOCOLS,
+            readers=who,
         )
         for group, who in GROUPS.items()
     },
-    # The same readers under a site's rules, and the gain over Likeliest as those and k vary
+    # The same readers under a site's rules
     **{f"site-{group}": _under_a_sites_rules(group) for group in GROUPS},
-    **{f"limits-{group}": _by_limit_and_k(group) for group in GROUPS},
     # The gain over Likeliest that the click model predicts, at other levels of p
     "level": Study(
         [SITE],
@@ -168,19 +152,17 @@ EXPERIMENTS: Mapping[str, Experiment] = {
     # T′ from the first half of a feed, for the second
     "history": Study(
         [AS_PROVED],
-        {
-            **named("LMGreedy", "Ladder++"),
-            "Storm(T′)": lambda s: SilentStorm(s.k, s.max_visits),
-            "Storm++": lambda s: SilentStormPlusPlus(s.k, s.max_visits, s.delta),
-        },
+        named("LMGreedy"),
         scenarios=[ForecastBound(margin) for margin in (1, 2, 4)],
         readers=_with_a_history,
         users=100,
     ),
-    # How old the items shown are, and how often they were shown before
-    "staleness": Study(
-        [AS_PROVED], EVERY, scenarios=[Aged()], readers=lambda feed: _readers(feed, 5)
-    ),
     # How near each algorithm comes to an upper bound on the optimum
-    "upper-bound": Study(BY_K + BY_VISITS, EVERY, users=10, stand_ins=False, upper_bound=True),
+    "upper-bound": Study(
+        BY_K + BY_VISITS,
+        named(*PAPER, "Ladder++", "Shortlist", "Ladder++ (2k)"),
+        users=10,
+        stand_ins=False,
+        upper_bound=True,
+    ),
 }

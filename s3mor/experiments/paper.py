@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from s3mor.experiments.experiment import Experiment
-from s3mor.experiments.factories import ALGORITHMS, named
+from s3mor.experiments.factories import named
 from s3mor.experiments.setting import Setting
 
 STORMS = ["Storm(T)", "Storm(T′)", "Storm++"]
@@ -19,20 +19,19 @@ BY_VISITS = TIGHT.vary(visits=[3, 5, 10, 15, 20, 30])
 
 EXPERIMENTS: Mapping[str, Experiment] = {
     # Figures 2, 4c, 7 and 10
-    "k": Experiment(BY_K, ALGORITHMS),
+    "k": Experiment(BY_K, named(*PAPER)),
     # Figures 3, 8 and 11
-    "visits": Experiment(BY_VISITS, ALGORITHMS),
+    "visits": Experiment(BY_VISITS, named(*PAPER)),
     # Figures 4a and 9a
     "delta": Experiment(Setting(k=5, slack=60).vary(delta=[3, 5, 10, 20, 30]), named(*STORMS)),
     # Figures 4b and 9b
     "slack": Experiment(
-        Setting(k=5).vary(slack=[10, 25, 50, 75, 100]),
-        named("LMGreedy", *STORMS, "Ladder", "Ladder++"),
+        Setting(k=5).vary(slack=[10, 25, 50, 75, 100]), named("Storm(T′)", "Storm++")
     ),
     # Figure 4d
     "calls": Experiment(LOOSE.vary(k=[5], visits=[3, 6, 12, 18, 24, 30]), named(*PAPER)),
     # Table 2
-    "timings": Experiment([TIGHT], ALGORITHMS, users=10, timed=True),
+    "timings": Experiment([TIGHT], named(*PAPER), users=10, timed=True),
 }
 
 # What the paper reports for its Amazon set, as it prints it.

@@ -115,24 +115,6 @@ class Levelled(UpToLastVisit):
 
 
 @dataclass(frozen=True)
-class Aged(Scenario):
-    """A feed's user in true time, with how old the items shown are, and how often they recur."""
-
-    def stream(self, source: Any, user: Any, setting: Setting) -> Stream:
-        return Replayed().stream(source, user, setting)
-
-    def more_columns(self, source: Any, user: Any, result: Result) -> dict[str, float]:
-        shown = [position for slate in result.slates for position in slate]
-        when = np.repeat(source.visit_times(user)[:FOLLOWED], [len(s) for s in result.slates])
-        hours = (when - source.item_times[shown]) / np.timedelta64(1, "h")
-        return {
-            "shown": len(shown),
-            "shown_again": len(shown) - len(set(shown)),
-            "median_hours": round(float(np.median(hours)), 2) if shown else 0.0,
-        }
-
-
-@dataclass(frozen=True)
 class ForecastBound(Scenario):
     """A user's visits in a feed's second half, with T′ as `margin` times those in the first."""
 

@@ -32,7 +32,7 @@ class Setting:
     epsilon
         The step between the thresholds of Sieve++, ε.
     memory
-        The pool of Ladder++, Ladder and the shortlist. 0 stands for k times :attr:`max_visits`.
+        The pool of Ladder++ and the shortlist. 0 stands for k times :attr:`max_visits`.
     exact
         Whether to leave out the paper's two speed-ups, Stochastic-Greedy and the 2/3 skip.
     burst

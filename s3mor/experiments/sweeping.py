@@ -15,7 +15,6 @@ import pandas as pd
 from s3mor import _validate
 from s3mor.algorithms.base import Algorithm
 from s3mor.algorithms.construction import clone
-from s3mor.algorithms.ladder import takes_rules
 from s3mor.experiments.catalogue import find
 from s3mor.experiments.experiment import Experiment, Source, checked_sources
 from s3mor.experiments.scenarios import Scenario
@@ -85,7 +84,7 @@ def sweep(
     Examples
     --------
     >>> import s3mor
-    >>> mine = {"small ladder": lambda s: s3mor.Ladder(s.k, memory=20)}
+    >>> mine = {"small ladder": lambda s: s3mor.LadderPlusPlus(s.k, memory=20)}
     >>> rows = sweep("k", datasets=["beer-stand-in"], users=2, algorithms=mine)
     >>> rows[["k", "visits", "algorithm", "user"]].head(3)
        k  visits     algorithm  user
@@ -111,7 +110,6 @@ def sweep(
     ]
     if not tasks:
         raise ValueError("the feed has no user with the visits that this experiment needs")
-    _warn_of_those_left_out(experiment)
     tables = [done[""] for done in parallel_map(measure, tasks, jobs, scheduler, progress)]
     mixed = [table.attrs.pop("mixed_objectives", False) for table in tables]
     if any(mixed) and objective is None:
@@ -172,8 +170,7 @@ def _rows(
         setting = replace(setting, visits=len(stream.moments) or 1, seed=task.number)
         make = experiment.algorithms[name]
         algorithm = make(scenario.setting_for_algorithms(data, user, setting))
-        if not _can_run(name, algorithm, setting):
-            continue
+        _check(name, algorithm, setting)
         result = cache.get_or_compute((stream_key, _identity(algorithm)), run, algorithm, stream)
         coverage = result.coverage
         if task.objective is not None:
@@ -215,28 +212,14 @@ def _bound(
     return round(cache.get_or_compute(key, upper_bound, stream, algorithm.k, **problem), DECIMALS)
 
 
-def _warn_of_those_left_out(experiment: Experiment) -> None:
-    ruled = {name: s for name, s in experiment.planned_runs() if s.rules.forbids_anything}
-    for name, setting in ruled.items():
-        if not _can_run(name, experiment.algorithms[name](setting), setting):
-            warnings.warn(
-                f"{name} takes no rules, so it is left out of the settings that have some",
-                stacklevel=3,
-            )
-
-
-def _can_run(name: str, algorithm: object, setting: Setting) -> bool:
-    """Tell whether to run it. Refuse one that takes rules, but was not given the setting's."""
+def _check(name: str, algorithm: object, setting: Setting) -> None:
     if not isinstance(algorithm, Algorithm):
         raise TypeError(f"algorithms[{name!r}] must return an Algorithm, not {algorithm!r}")
-    if not setting.rules.forbids_anything or algorithm._s3mor.rules == setting.rules:
-        return True
-    if not takes_rules(algorithm):
-        return False
-    raise ValueError(
-        f"the setting has {setting.rules}, but algorithms[{name!r}] made {algorithm!r}. "
-        "Hand it the setting's rules, as in lambda s: LMGreedy(s.k, rules=s.rules)."
-    )
+    if setting.rules.forbids_anything and algorithm.rules != setting.rules:
+        raise ValueError(
+            f"the setting has {setting.rules}, but algorithms[{name!r}] made {algorithm!r}. "
+            "Hand it the setting's rules, as in lambda s: LMGreedy(s.k, rules=s.rules)."
+        )
 
 
 def _objective_identity(algorithm: Algorithm) -> Hashable:

@@ -4,9 +4,7 @@ from typing import Any
 
 from s3mor.algorithms.base import Algorithm
 from s3mor.algorithms.construction import clone
-from s3mor.algorithms.runtime import TooManyVisits, deliver, oracle_calls, serve
-from s3mor.algorithms.storm import Storm
-from s3mor.algorithms.stormplusplus import StormPlusPlus
+from s3mor.algorithms.runtime import deliver, oracle_calls, serve
 from s3mor.items import Item, ItemBatch
 from s3mor.rules import Rules
 
@@ -64,28 +62,3 @@ class Reminded(Wrapper):
             self._inner.on_item(item)
             self._note_peak()
         return slate
-
-
-class DropForbidden(Wrapper):
-    """An algorithm that knows no rules, with the forbidden items struck from its slates."""
-
-    def on_visit(self) -> list[Item]:
-        return list(filter(self.allowed, super().on_visit()))
-
-
-class Silent:
-    """Show nothing once the bound on the visits has proved too low, in place of raising."""
-
-    def on_visit(self) -> list[Item]:
-        try:
-            return list(super().on_visit())  # type: ignore[misc]
-        except TooManyVisits:
-            return []
-
-
-class SilentStorm(Silent, Storm):
-    pass
-
-
-class SilentStormPlusPlus(Silent, StormPlusPlus):
-    pass

@@ -15,7 +15,6 @@ STYLES = {
     "Preemption": ("#CC79A7", "P"),
     "Ladder++": ("#C1121F", "X"),
     "Shortlist": ("#8E44AD", "p"),
-    "Ladder": ("#8C6D31", "<"),
     "Likeliest": ("#5F6B73", "8"),
     "Newest": ("#B5A48B", ">"),
     "Sieve++, reminded": ("#A85A00", "H"),

@@ -51,11 +51,8 @@ def test_it_starts_with_what_it_read(site):
 
 def test_the_rules_hold_and_are_saved(site):
     _, said = site(f"{FEED} --max-age 6h --no-repeats --slates s.csv")
-    assert (
-        "no item older than 6 hours, and no repeats. Ladder, unlike Ladder++, takes no rules"
-        in said
-    )
-    assert {row["algorithm"] for row in rows("t.json")} == set(EVERY) - {"Ladder"}
+    assert "no item older than 6 hours, and no repeats" in said
+    assert {row["algorithm"] for row in rows("t.json")} == set(EVERY)
     assert {(row["max_age"], row["repeats"]) for row in rows("t.json")} == {("6h", False)}
     slates = rows("s.csv")
     assert {(row["max_age"], row["repeats"]) for row in slates} == {("6h", "False")}
@@ -129,7 +126,7 @@ def test_the_leanest_of_those_with_nearly_the_largest_gain_is_chosen():
     found = means(
         LMGreedy=([2, 4, 6], 99),
         Shortlist=([1.95, 3.9, 5.85], 20),
-        Ladder=([1.5, 3, 4.5], 10),
+        Newest=([1.5, 3, 4.5], 10),
         Preemption=([9, 0, 3], 5),
         **{"Storm(T)": ([2, 4, 6], 1)},
     )
@@ -147,7 +144,7 @@ def test_a_gain_that_cannot_be_told_from_zero(capsys):
 
 @pytest.mark.parametrize("name", [name for name in EVERY if name not in advice.NEVER_ADVISED])
 def test_each_line_of_python_makes_the_algorithm_that_was_run(name):
-    rules = SiteRules() if name == "Ladder" else SiteRules(Age(1.5, "d"), repeats=False)
+    rules = SiteRules(Age(1.5, "d"), repeats=False)
     setting = runs.setting_for(7, k=3, **rules.arguments)
     exec(
         "\n".join(advice.python(name, setting, rules)),

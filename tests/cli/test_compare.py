@@ -165,8 +165,8 @@ def test_memory_and_a_file_without_a_header(command):
     Path("bare.dat").write_text(LOG.partition("\n")[2].replace(",", "::"))
     columns = "--no-header --id 1 --topics 2 --p 3 --visit 4 --delimiter ::"
     assert "M = 1\n" in command(f"compare bare.dat {columns} -k 1 --memory 1 --table t.json")[1]
-    result = s3mor.run(s3mor.Ladder(1, 1), s3mor.read_stream("log.csv"))
-    [row] = [row for row in rows("t.json") if row["algorithm"] == "Ladder"]
+    result = s3mor.run(s3mor.LadderPlusPlus(1, 1), s3mor.read_stream("log.csv"))
+    [row] = [row for row in rows("t.json") if row["algorithm"] == "Ladder++"]
     assert (row["coverage"], row["peak_items"]) == (
         pytest.approx(result.coverage),
         result.peak_items,
@@ -178,7 +178,7 @@ def test_a_derived_setting_past_a_limit_leaves_out_only_what_it_must():
     with closing(compare.Runner(time_limit=60)) as runner:
         found = {o.algorithm: o for o in runner.outcomes(stream, compare.setting_for(2 * 10**6))}
     assert "limit" in found["Storm++"].note
-    assert found["Ladder"].result.coverage == 0.5
+    assert found["Ladder++"].result.coverage == 0.5
 
 
 def test_an_option_is_not_blamed_for_the_length_of_the_log():

@@ -32,6 +32,7 @@ TINY = {
 def tiny_catalogue(monkeypatch, tmp_path):
     monkeypatch.setattr(catalogue, "STORED", TINY)
     monkeypatch.setattr(reproducing, "STORED", TINY)
+    monkeypatch.setattr("s3mor.experiments.loading.STORED", TINY)
     monkeypatch.setattr(reproducing, "fingerprint", lambda: "code")
     monkeypatch.setenv("S3MOR_DATA", str(tmp_path / "no data"))
     monkeypatch.setattr("s3mor.experiments.experiment.available", lambda: [BEER])
@@ -130,8 +131,6 @@ def test_the_check_passes_on_true_rows(tmp_path, capsys):
     [
         lambda rows: rows.assign(coverage=rows.coverage + 0.001),
         lambda rows: rows.assign(oracle_calls=rows.oracle_calls + 1),
-        lambda rows: rows.replace({"k": {2: 3}}),
-        lambda rows: rows.drop(columns="peak_items"),
     ],
 )
 def test_the_check_reports_rows_that_differ(tmp_path, capsys, spoil):
@@ -140,6 +139,21 @@ def test_the_check_reports_rows_that_differ(tmp_path, capsys, spoil):
     out, err = capsys.readouterr()
     assert not out
     assert "STORED ROWS DIFFER" in err
+
+
+def test_retired_runs_open_whole_are_not_called_wrong_and_outlive_a_new_run(tmp_path, capsys):
+    true = sweep("tiny", datasets=BEER).assign(memory=0)
+    old = pd.concat([true, true.assign(algorithm="Ladder", memory=true.index)], ignore_index=True)
+    for name, said in ("tiny", "4 of the runs are retired"), ("gone", "does not run them"):
+        folder.write_rows(tmp_path / f"{name}.csv", old)
+        assert load_rows(name, results=tmp_path).equals(old)
+        out, err = capsys.readouterr()
+        assert said in out and not err
+    again(tmp_path)
+    new = folder.read_rows(tmp_path / "tiny.csv")
+    assert len(old.merge(new)) == len(new) == len(old)
+    with pytest.raises(ValueError, match="no experiment is called 'typo'"):
+        load_rows("typo", results=tmp_path)
 
 
 def test_a_kept_run_is_made_once_and_still_finds_a_wrong_row(tmp_path, monkeypatch, capsys):

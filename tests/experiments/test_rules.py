@@ -9,17 +9,16 @@ import pytest
 import s3mor
 from s3mor.data import Dataset, load_feed
 from s3mor.experiments import ALGORITHMS, Experiment, Setting, leads, sweep
-from s3mor.experiments.variants import DropForbidden, Reminded
+from s3mor.experiments.variants import Reminded
 
 SHOP = Dataset("shop", np.random.default_rng(1).random((150, 10)) < 0.3)
 RULED = Setting(k=2, visits=4, exact=True, max_age=30, repeats=False)
 
 
-def test_a_sweep_runs_and_bounds_the_ruled_problem_and_leaves_the_first_ladder_out():
+def test_a_sweep_runs_and_bounds_the_ruled_problem():
     experiment = Experiment([RULED], ALGORITHMS, users=1, upper_bound=True)
-    with pytest.warns(UserWarning, match="Ladder takes no rules"):
-        rows = sweep(experiment, datasets=[SHOP]).set_index("algorithm")
-    assert list(rows.index) == [name for name in ALGORITHMS if name != "Ladder"]
+    rows = sweep(experiment, datasets=[SHOP]).set_index("algorithm")
+    assert list(rows.index) == list(ALGORITHMS)
     stream, greedy = SHOP.stream(0, 4), rows.loc["LMGreedy"]
     result = s3mor.run(s3mor.LMGreedy(2, rules=RULED.rules), stream)
     expected = (
@@ -78,13 +77,3 @@ def test_a_reminded_baseline_is_offered_what_was_shown_in_the_order_first_shown(
     stream = SHOP.stream(user, 1).with_visits(np.bincount([60, 60, 61, 70], minlength=150))
     slates = s3mor.run(Reminded(s3mor.SievePlusPlus(3)), stream).slates
     assert slates == s3mor.run(ByHand(3), stream).slates and slates[1]
-
-
-def test_striking_leaves_the_allowed_part_of_the_unruled_slates():
-    stream, ladder, seen = SHOP.stream(0, 6), s3mor.LadderPlusPlus(3, 6), set()
-    struck = s3mor.run(DropForbidden(ladder, RULED.rules), stream).slates
-    for now, whole, left in zip(
-        stream.moments, s3mor.run(ladder, stream).slates, struck, strict=True
-    ):
-        assert left == [i for i in whole if now - i <= 30 and i not in seen]
-        seen.update(left)

@@ -3,8 +3,8 @@ import pytest
 
 import s3mor
 from s3mor.data import Dataset, Feed
-from s3mor.experiments import ALGORITHMS, EXPERIMENTS, Experiment, Setting, sweep
-from s3mor.experiments.scenarios import Aged, ForecastBound, Repeated, Replayed
+from s3mor.experiments import ALGORITHMS, Experiment, Setting, sweep
+from s3mor.experiments.scenarios import ForecastBound, Repeated, Replayed
 
 HOUR, START = np.timedelta64(1, "h"), np.datetime64("2026-01-01T00")
 VISITS = {1: [0, 2, 3, 30, 40], 2: [9]}  # in hours; an item arrives every four
@@ -44,17 +44,9 @@ def test_each_change_to_a_replay_changes_only_its_own_part():
         assert differ == [i == n for i in range(3)]
 
 
-def test_ages_and_repeats():
-    result = s3mor.run(s3mor.LMGreedy(1), Aged().stream(FEED, 1, Setting()))
-    assert result.slates == [[0], [0], [0], [7], [9]]  # 0, 2, 3, 2 and 4 hours old
-    assert Aged().more_columns(FEED, 1, result) == {"shown": 5, "shown_again": 2, "median_hours": 2}
-
-
 def test_the_first_half_foretells_the_second():
     assert ForecastBound(2).stream(FEED, 1, Setting()).moments.tolist() == [7, 9]
     assert ForecastBound(2).setting_for_algorithms(FEED, 1, Setting()).max_visits == 6
-    silent = EXPERIMENTS["history"].algorithms["Storm(T′)"](Setting(k=1, visits=1, slack=0))
-    assert s3mor.run(silent, FEED.stream(1)).slates == [[0], [], [], [], []]
 
 
 def test_a_repeated_story_arrives_whole_before_its_visit():

@@ -153,7 +153,7 @@ def test_importing_needs_only_the_core():
 
 
 def test_the_plot_draws_the_means_and_intervals_of_its_table():
-    rows = sweep(SMALL, datasets=SHOP, algorithms={"mine": ALGORITHMS["Ladder"]})
+    rows = sweep(SMALL, datasets=SHOP, algorithms={"mine": ALGORITHMS["Ladder++"]})
     (axes,) = plot_sweep(rows, "k").axes
     means = axes.lines[0].get_ydata()
     assert means == pytest.approx(rows.groupby("k").coverage.mean())

@@ -33,7 +33,7 @@ def test_its_rows_open_whole_and_without_complaint(release, name, capsys):
     rows = load_rows(name, results=release / "rows")
     assert rows.equals(pd.read_csv(release / "rows" / f"{name}.csv"))
     out, err = capsys.readouterr()
-    assert "agrees with a new run" in out and not err
+    assert ("does not run" if name == "staleness" else "agrees with a new run") in out and not err
 
 
 def test_its_rows_under_a_sites_rules_open_whole_and_only_the_corrected_count_differs(capsys):
@@ -47,7 +47,7 @@ def test_its_rows_under_a_sites_rules_open_whole_and_only_the_corrected_count_di
 
 @pytest.mark.parametrize(
     ("release", "name", "dataset", "other"),
-    [(HERE, "slack", "beer-stand-in", "k"), (FEED, "staleness", "movielens", "history")],
+    [(HERE, "slack", "beer-stand-in", "k"), (FEED, "history", "movielens", "staleness")],
 )
 def test_a_new_run_adds_to_its_folder_and_loses_nothing(release, name, dataset, other, tmp_path):
     folder = shutil.copytree(release / "rows", tmp_path / "rows")
@@ -75,6 +75,7 @@ def test_compare_still_writes_what_it_wrote(prefix, rules, suffix, tmp_path, mon
             old, new = pd.DataFrame(old["rows"]), pd.DataFrame(new["rows"])
         else:
             old, new = (pd.read_csv(file, dtype=str) for file in (released, path))
+        old = old[old.algorithm != "Ladder"].reset_index(drop=True)
         assert list(new)[: old.shape[1]] == list(old)
         same = old.columns.drop("seconds", errors="ignore")
         assert new[same].head(len(old)).equals(old[same])
@@ -100,6 +101,7 @@ def test_compare_still_writes_what_it_wrote_of_a_feed(
         else:
             pairs = [[pd.read_csv(file, dtype=str) for file in (release / path.name, path)]]
         for old, new in pairs:
+            old = old[old.algorithm != "Ladder"].reset_index(drop=True)
             assert list(new)[: old.shape[1]] == list(old)
             same = old.columns.drop("seconds", errors="ignore")
             kept = new[new.algorithm.isin(old.algorithm)].reset_index(drop=True)

@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from s3mor.algorithms.ladder import takes_rules
 from s3mor.cli.files import Row
 from s3mor.cli.site_rules import SiteRules
 from s3mor.experiments.factories import EVERY
@@ -71,8 +70,6 @@ def setting_for(
 
 def rules_in_words(rules: SiteRules) -> str:
     """Say which rules hold, and what follows."""
-    if rules.any:
-        return f"{rules.words}. Ladder, unlike Ladder++, takes no rules and is left out"
     return rules.words
 
 
@@ -162,10 +159,7 @@ class Runner:
 
 
 def _names(setting: Setting) -> list[str]:
-    names = list(EVERY)
-    if setting.rules.forbids_anything:
-        names = [name for name in names if takes_rules(EVERY[name](Setting()))]
-    return sorted(names, key=lambda name: name != RIVAL)
+    return sorted(EVERY, key=lambda name: name != RIVAL)
 
 
 _stream: Stream  # in the worker
