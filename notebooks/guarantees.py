@@ -44,13 +44,14 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # (complexity)=
 # ## The paper's Table 1
 #
-# | algorithm | ratio | time | space | response time |
-# |---|---|---|---|---|
-# | {ref}`LMGreedy <lmgreedy>` | $\frac{1}{2}$ | $O(NkT)$ | $\Theta(N + kT)$ | $O(Nk)$ |
-# | {ref}`Storm <storm>` | $\frac{1}{4(T' - T + 1)}$ | $O(NkT')$ | $O(kT')$ | $O(T')$ |
-# | {ref}`Storm++ <stormplusplus>` | $\frac{1}{8\delta}$ | $O(NkT'^2/\delta)$ | $O(kT'^2/\delta)$ | $O(T'^2/\delta)$ |
+# | | {ref}`LMGreedy <lmgreedy>` | {ref}`Storm <storm>` | {ref}`Storm++ <stormplusplus>` |
+# |---|---|---|---|
+# | ratio | $\frac{1}{2}$ | $\frac{1}{4(T' - T + 1)}$ | $\frac{1}{8\delta}$ |
+# | time | $O(NkT)$ | $O(NkT')$ | $O(\frac{NkT'^2}{\delta})$ |
+# | space | $\Theta(N{+}kT)$ | $O(kT')$ | $O(\frac{kT'^2}{\delta})$ |
+# | response time | $O(Nk)$ | $O(T')$ | $O(\frac{T'^2}{\delta})$ |
 #
-# The stream has $N$ items and $T$ visits, and a slate has room for $k$. The Storms are told a bound $T' \ge T$, and the
+# The stream has $N$ items and $T$ visits, and a slate has room for $k$. The Storms are given a bound $T' \ge T$, and the
 # guesses of Storm++ are $\delta \le T'$ apart. *Time* is the number of oracle calls over the whole stream, and *response time*
 # is the most calls for one visit. *Space* is the most items held at once, those shown included.
 #
@@ -75,9 +76,8 @@ import pandas as pd
 
 import s3mor
 from s3mor.plots import table, use_style
-from s3mor_book.guarantees import draw_worst_shares, showings_by_item
-from s3mor_book.notes import commentary, expect
-from s3mor_book.small_streams import share_of_optimum
+from s3mor_book.guarantees import draw_worst_shares, labelled
+from s3mor_book.notes import commentary, expect, require
 
 use_style()
 
@@ -85,120 +85,89 @@ use_style()
 # (guarantees-search)=
 # ## Searching for bad streams
 #
-# Random streams are too kind, so we make one worse by hill-climbing. Change it a little, and keep the
-# change unless the algorithm's share of the exact optimum went up.
-
-
-# %%
-def changed(stream, rng):
-    covers, p = stream.topics.toarray() > 0, stream.p.copy()
-    visits = stream.visits.copy()
-    i, j = rng.integers(len(stream), size=2)
-    match rng.integers(8):
-        case 0:  # one item absorbs another's topics
-            covers[i] |= covers[j]
-        case 1:  # two items trade topics
-            covers[[i, j]] = covers[[j, i]]
-        case 2:  # a visit moves
-            visits[[i, j]] = visits[[j, i]]
-        case 3:  # an item's p changes
-            p[i] = rng.integers(1, 5) / 4
-        case _:  # an item gains or loses a topic
-            covers[i, rng.integers(covers.shape[1])] ^= True
-    return s3mor.Stream(covers, p, visits)
-
-
-def climb(algorithm, T, steps, seed):
-    rng = np.random.default_rng(seed)
-    items, topics = T + 5, 12
-    density = np.linspace(0.05, 0.3, items)  # later items have more topics
-    covers = rng.random((items, topics)) < density[:, None]
-    visits = np.arange(items) >= items - T  # the visits come last
-    worst = s3mor.Stream(covers, np.ones(items), visits)
-    lowest = share_of_optimum(algorithm, worst)
-    for _ in range(steps):
-        stream = changed(worst, rng)
-        if (share := share_of_optimum(algorithm, stream)) <= lowest:
-            lowest, worst = share, stream
-    return lowest, worst
-
-
-# %% [markdown]
-# We attack each algorithm with $k = 1$ and two visits, first under an exact bound and then under a loose one.
-# Storm++ is held to the {ref}`sharper form <repair-crossover>` of its guarantee, which uses the closest guess.
+# On a random stream, every algorithm does far better than its guarantee. `worst_case` looks for a bad
+# stream by simulated annealing. It changes a topic, a click probability or the moment of a visit, and
+# prefers changes that lower the algorithm's share of the exact optimum.
+#
+# Here it attacks Storm in the simplest case: one item to show, one visit, and the exact bound $T' = 1$.
 
 # %%
 in_browser = sys.platform == "emscripten"  # slower, so it searches less
-steps = 100 if in_browser else 400  # try 100
+steps = 900 if in_browser else 4500  # try 300
 seed = 0  # try 1
+
+storm = s3mor.Storm(k=1, max_visits=1)
+share, stream = s3mor.worst_case(storm, visits=1, steps=steps, seed=seed)
+print(f"share of the optimum: {share:.3f}\n{stream}")
+
+# %% tags=["remove-input"]
+# Why Storm falls short
+with commentary() as write:
+    [[kept]], best = s3mor.run(storm, stream).slates, s3mor.optimum(stream, k=1)
+    kept, better = stream[kept], stream[best.slates[0][0]]
+    f = s3mor.ExpectedCoverage().value
+    gain = f([kept, better]) - f([kept])
+    require(kept.position < better.position and gain < 2 * f([kept]))
+    write(f"""
+    You can paste that stream into a cell. Storm holds an item worth {f([kept]):.3f} when one worth {f([better]):.3f} arrives.
+    The two overlap, so the new item adds only {gain:.3f}. That is less than twice {f([kept]):.3f}, so Storm refuses it.
+    A loose bound is therefore not Storm's only weakness.
+    """)
+
+# %% [markdown]
+# Now we attack all three algorithms with two visits, and give the Storms an exact bound and a loose one.
+# We hold Storm++ to the {ref}`sharper form <repair-crossover>` of its guarantee, which uses the closest guess.
+
+# %%
+T, loose = 2, 5
 delta = 2  # try 3
-T = 2
 closest = delta * math.ceil(T / delta)
 
+cases = [("LMGreedy", None, s3mor.LMGreedy(1), 1 / 2)]
+for bound in T, loose:
+    plus = s3mor.StormPlusPlus(1, bound, delta)
+    cases += [
+        ("Storm", bound, s3mor.Storm(1, bound), 1 / (4 * (bound - T + 1))),
+        ("Storm++", bound, plus, 1 / (8 * (closest - T + 1))),
+    ]
 rows = []
-for bound in T, T + 3:
-    for name, algorithm, one_in in [
-        ("LMGreedy", s3mor.LMGreedy(1), 2),
-        ("Storm", s3mor.Storm(1, bound), 4 * (bound - T + 1)),
-        (
-            "Storm++",
-            s3mor.StormPlusPlus(1, bound, delta),
-            8 * (closest - T + 1),
-        ),
-    ]:
-        found, stream = climb(algorithm, T, steps, seed)
-        rows.append((name, bound, 1 / one_in, found, stream))
-columns = ["algorithm", "bound", "guarantee", "found", "stream"]
-results = pd.DataFrame(rows, columns=columns)
+for name, bound, algorithm, guarantee in cases:
+    found = s3mor.worst_case(algorithm, T, steps=steps, seed=seed).share
+    rows.append((name, bound, guarantee, found))
+results = pd.DataFrame(rows, columns=["algorithm", "T′", "guarantee", "found"])
 
-# %% mystnb={"figure": {"caption": "The worst shares of the optimum that the search found. A point on a grey bar would refute a theorem, or reveal a bug.", "name": "fig-guarantees"}, "image": {"alt": "Two panels, for an exact bound and a loose one, with a row for each of three algorithms. In each row a grey bar runs from zero to the guarantee, and the worst share found lies to its right."}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "A loose bound $T'$ lets the search hurt Storm, but not Storm++. Each point is the worst share of the optimum that it found, with $k = 1$ and two visits. A point on a grey bar would refute a theorem, or reveal a bug.", "name": "fig-guarantees"}, "image": {"alt": "Five rows: LMGreedy, and Storm and Storm++ under an exact and a loose bound. In each a grey bar runs from zero to the guarantee, and the worst share found lies to its right. Storm's point moves left under the loose bound, and that of Storm++ stays."}} tags=["hide-input"]
 # Draw the worst shares
 draw_worst_shares(results)
 plt.show()
 
 # %% tags=["remove-input", "hide-output"]
 # The numbers behind the figure
-table(results.drop(columns="stream"), 3, index=False)
+table(labelled(results).drop(columns=["algorithm", "T′"]), 3)
 
 # %% tags=["remove-input"]
 # How close the search came
 with commentary() as write:
-    margin = results.found / results.guarantee
-    expect(margin.min() >= 1, "A guarantee fails. Please report the stream.")
+    found = results.groupby("algorithm").found.agg(list)
+    (exact, slack), plus = found["Storm"], found["Storm++"]
+    kept = (results.found >= results.guarantee).all()
+    expect(kept, "A guarantee fails. Please report the stream.")
+    require(kept and slack < exact)
     write(f"""
-    Every share that the search found is at least {margin.min():.2f} times the guaranteed one. That is evidence that the
-    code and the proofs agree. It does not rank the algorithms, for a short search misses much. Streams
-    built for the purpose hold {{ref}}`LMGreedy <lmgreedy-exact>` to {T / (2 * T - 1):.2f} here, and Storm
-    with the loose bound to {1 / (bound - T + 1):.2f}.
-    """)
+    No stream that the search found breaks a guarantee. LMGreedy gets {found["LMGreedy"][0]:.3f}, and its
+    {{ref}}`exact worst case <lmgreedy-exact>` here is {T / (2 * T - 1):.3f}. The loose bound takes Storm
+    from {exact:.3f} to {slack:.3f}, where the stream of {{prf:ref}}`thm-storm-tight` gives {1 / (loose - T + 1):.3f}.
+    Storm++ gets {plus[0]:.3f} under the exact bound, and {plus[1]:.3f} under the loose one.
 
-# %% [markdown]
-# ### What the search found
-#
-# A loose bound is not Storm's only weakness. Here is its worst stream with $T' = T$.
-
-# %%
-stream = results.query("algorithm == 'Storm'").stream.iloc[0]
-storm = s3mor.run(s3mor.Storm(k=1, max_visits=T), stream)
-best = s3mor.optimum(stream, k=1)
-table(showings_by_item(stream, {"Storm": storm, "optimum": best}), index=False)
-
-# %% tags=["remove-input"]
-# Why Storm falls short
-with commentary() as write:
-    expect(storm.coverage < best.coverage)
-    expect(max(map(max, storm.slates)) < max(map(max, best.slates)))
-    write(f"""
-    Storm covers {storm.coverage:.2f} topics, and the optimum {best.coverage:.2f}. Storm holds on to
-    early items, because the later and better ones do not gain twice as much. The guarantee pays for
-    that caution with its factor of 4.
+    A search can refute a guarantee, but cannot confirm one. This one tries only short streams, so each true
+    worst case lies somewhere between the end of the bar and the point.
     """)
 
 # %% [markdown]
 # ## The costs, measured
 #
 # We count the calls that the pseudo-code asks for. The package gets the same slates with {ref}`far fewer <speed>`.
-# The counts do not depend on the topics, so we make all the items alike, and let the visits come last.
+# The counts do not depend on the topics, so we make all the items alike, and put the visits at the end.
 
 
 # %%
@@ -219,7 +188,7 @@ def measure(N, k, T, bound, delta):
 
 
 # %% [markdown]
-# Now double one parameter at a time. If a cost grows as that parameter to the power $a$, the cost is multiplied by $2^a$.
+# Now we double one parameter at a time. If a cost grows as that parameter to the power $a$, the cost is multiplied by $2^a$.
 # The table gives each $a$. So 0 means that the parameter does not matter, 1 that the cost grows in proportion, and 2 that it grows as the square.
 
 # %%
@@ -284,3 +253,35 @@ for delta in 1, 4, 10:
 # - The search found no stream that breaks a guarantee, and the measured costs grow as the table says.
 # - Only LMGreedy's memory and response time grow with the stream.
 # - These are worst cases. The next part of the book asks how the algorithms do {ref}`on data <data>`.
+
+# %% [markdown]
+# ## Exercises
+#
+# **1. Storm's exact worst case** (pencil and paper). Let $k = T = T' = 1$. The search came close to 1/3. Prove that
+# Storm always gets at least 1/3 of the optimum here, and that no larger constant holds.
+#
+# :::{dropdown} Solution
+# Storm has one set, with one item $a$ in it, so $\nu(a) = f(a)$. It swaps $a$ for a new item $e$ only if
+# $f(e \mid a) \ge 2 f(a)$. By submodularity $f(e) \ge f(e \mid a)$, so the value of the item held never falls.
+#
+# Let $o$ be the optimum's item. If Storm ever held $o$, it shows an item that is worth at least $f(o)$.
+# Otherwise it refused $o$ while it held some item $a$. Then, by monotonicity,
+#
+# $$f(o) \le f(a) + f(o \mid a) \le 3 f(a),$$
+#
+# and the item that Storm shows is worth at least $f(a)$.
+#
+# For the other direction, let $a$ have topic 1 and $p = 1$. Let $o$ follow it, with topics 1, 2 and 3, and
+# $p = 1 - \varepsilon$. It adds $2(1 - \varepsilon) < 2$, so Storm refuses it, and gets 1 against $3(1 - \varepsilon)$.
+# :::
+#
+# **2. When does Storm++ save memory?** (pencil and paper). Let $k = 10$, $T' = 50$ and
+# $\delta = 25$, as in the paper's Figure 2. How many items can Storm++ hold in its sets? How many would it hold with $\delta = 1$, which has
+# the best guarantee?
+#
+# :::{dropdown} Solution
+# The guesses are $\delta, 2\delta, \dots, n\delta$, and the Storm for a guess $g$ has $g$ sets of $k$ items.
+# Together they hold $k\delta \, n(n + 1)/2$ items. With $\delta = 25$ there are $n = 2$ guesses, which makes 750 items.
+# With $\delta = 1$ there are 50, which makes 12,750. LMGreedy holds the whole stream, so Storm++ is sure to need less
+# memory only on streams that are longer than that.
+# :::

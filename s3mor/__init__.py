@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from s3mor.tables.streams import read_stream as read_stream
     from s3mor.theory.bound import upper_bound as upper_bound
     from s3mor.theory.optimum import optimum as optimum
+    from s3mor.theory.search import worst_case as worst_case
 
 _MODULE_OF = {
     "Algorithm": "algorithms.base",
@@ -67,6 +68,7 @@ _MODULE_OF = {
     "read_stream": "tables.streams",
     "run": "replay",
     "upper_bound": "theory.bound",
+    "worst_case": "theory.search",
 }
 __all__ = list(_MODULE_OF)
 

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from itertools import accumulate, cycle, islice
 from typing import Any
@@ -12,6 +12,7 @@ from s3mor.rules import Rules
 Triples = list[tuple[list[int], float, int]]
 
 LONG = 2000
+SHRINKING = 100_000  # the most items to feed while shrinking a stream
 GAPS = 1, 0, 1, 2, 0, 1, 3, 1, 0, 1, 6  # between the times of items, in turn
 
 
@@ -32,11 +33,7 @@ def random_triples(rng: random.Random, visits: int) -> Triples:
     length = rng.randint(1, 20)
     when = rng.choices(range(length), k=visits)
     return [
-        (
-            sorted(rng.sample(range(6), rng.randint(0, 4))),
-            rng.randint(0, 4) / 4,
-            _visits_after(i, when),
-        )
+        (sorted(rng.sample(range(6), rng.randint(0, 4))), rng.randint(0, 4) / 4, when.count(i))
         for i in range(length)
     ]
 
@@ -44,30 +41,36 @@ def random_triples(rng: random.Random, visits: int) -> Triples:
 def long_triples(rng: random.Random, visits: int) -> Triples:
     when = [*rng.choices(range(LONG), k=visits - 1), LONG - 1]
     return [
-        (
-            sorted(rng.sample(range(12), rng.randint(1, 3))),
-            rng.randint(1, 99) / 100,
-            _visits_after(i, when),
-        )
+        (sorted(rng.sample(range(12), rng.randint(1, 3))), rng.randint(1, 99) / 100, when.count(i))
         for i in range(LONG)
     ]
 
 
-def _visits_after(position: int, visits: list[int]) -> int:
-    count = visits.count(position)
-    return count if count > 1 else bool(count)
+def shrunk(triples: Triples, still: Callable[[Triples], object]) -> Triples:
+    """Simplify a stream step by step, for as long as `still` holds of it."""
+    candidates, budget = simpler_than(triples), SHRINKING
+    while budget > 0 and (simpler := next(candidates, None)) is not None:
+        budget -= len(simpler)
+        if still(simpler):
+            triples, candidates = simpler, simpler_than(simpler)
+    return triples
 
 
 def simpler_than(triples: Triples) -> Iterator[Triples]:
-    """Yield the streams that lack a stretch of items, the longest first, or a visit or a topic."""
+    """Yield streams that lack a stretch of items, the longest first, and then smaller changes."""
     size = len(triples)
     while size:
         for i in range(0, len(triples), size):
             yield triples[:i] + triples[i + size :]
         size //= 2
-    for i, (topics, p, visit) in enumerate(triples):
-        changes = [([c for c in topics if c != gone], p, visit) for gone in topics]
-        if visit:
-            changes.append((topics, p, _visits_after(i, [i] * (visit - 1))))
-        for change in changes:
-            yield [*triples[:i], change, *triples[i + 1 :]]
+    for i, (topics, p, visits) in enumerate(triples):
+        before, after = triples[:i], triples[i + 1 :]
+        for gone in topics:
+            yield [*before, ([c for c in topics if c != gone], p, visits), *after]
+        if visits:
+            yield [*before, (topics, p, visits - 1), *after]
+        if visits and before:  # the item goes, and its visits stay
+            yield [*before[:-1], (*before[-1][:2], before[-1][2] + visits), *after]
+    used = sorted({c for topics, _, _ in triples for c in topics})
+    if used != list(range(len(used))):
+        yield [([used.index(c) for c in topics], p, visits) for topics, p, visits in triples]

@@ -1,5 +1,4 @@
 import s3mor
-from s3mor_book.guarantees import showings_by_item
 from s3mor_book.small_streams import share_of_optimum, slates_by_visit
 from tests import cells
 
@@ -11,17 +10,9 @@ def test_the_share_is_of_the_optimum_and_whole_when_nothing_can_be_covered():
     assert share_of_optimum(s3mor.LMGreedy(1), s3mor.Stream.from_triples([({1}, 0, 1)])) == 1
 
 
-def test_slates_are_listed_by_visit_and_by_item():
+def test_slates_are_listed_by_visit():
     results = {"best": s3mor.optimum(REGRET, 1)}
     assert slates_by_visit(REGRET, results).loc["best"].tolist() == ["b", "c", 3]
-    assert showings_by_item(REGRET, results)["best shows"].tolist() == ["", "visit 1", "visit 2"]
-
-
-def test_climbing_returns_a_worse_stream_with_its_true_share():
-    storm, climb = s3mor.Storm(1, max_visits=2), cells.definitions("guarantees").climb
-    (first, _), (lowest, stream) = climb(storm, 2, 0, seed=0), climb(storm, 2, 60, seed=0)
-    assert first > lowest == share_of_optimum(storm, stream)
-    assert len(stream.moments) == 2
 
 
 def test_the_measured_costs_do_not_depend_on_the_items():
