@@ -32,6 +32,7 @@ sphinx:
     book.tools.execute: .
     book.tools.copies: .
     book.tools.phones: .
+    book.tools.footer: .
     book.tools.letters: .
   extra_extensions:
     - sphinx.ext.autodoc

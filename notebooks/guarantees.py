@@ -85,7 +85,7 @@ use_style()
 # (guarantees-search)=
 # ## Searching for bad streams
 #
-# On a random stream, every algorithm does far better than its guarantee. `worst_case` looks for a bad
+# A random stream seldom comes near a guarantee. `worst_case` looks for a bad
 # stream by simulated annealing. It changes a topic, a click probability or the moment of a visit, and
 # prefers changes that lower the algorithm's share of the exact optimum.
 #
@@ -199,7 +199,8 @@ powers = pd.DataFrame()
 for parameter, value in start.items():
     after = measure(**start | {parameter: 2 * value})
     powers[parameter] = np.log2(after / before)
-table(powers.round(2) + 0.0)  # adding 0 turns −0 into 0
+powers = powers.rename(columns={"bound": "T′", "delta": "δ"})
+table(powers.round(1) + 0.0, 1)  # adding 0 turns −0 into 0
 
 # %% tags=["remove-input"]
 # The measured powers against those of the formulas
@@ -210,7 +211,7 @@ with commentary() as write:
     error = np.abs(powers.to_numpy() - (greedy + storm + plus)).max()
     expect(error < 0.15)
     write(f"""
-    Every power is within {np.ceil(100 * error) / 100} of its value in the table that opens this chapter. The differences come from smaller
+    Every power is within about {error:.1f} of its value in the table that opens this chapter. The differences come from smaller
     terms: a swap test, for instance, costs $k + 1$ calls and not $k$.
     """)
 
