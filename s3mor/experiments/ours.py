@@ -12,6 +12,7 @@ from s3mor.algorithms.sieveplusplus import SievePlusPlus
 from s3mor.data import Feed
 from s3mor.experiments.experiment import Experiment, Study
 from s3mor.experiments.factories import ALGORITHMS, EVERY, REMINDED, TWO_SLATES, named
+from s3mor.experiments.outliers import Trimmed, WithOutliers
 from s3mor.experiments.paper import BASELINES, BY_K, BY_VISITS, LOOSE, PAPER, STORMS, TIGHT
 from s3mor.experiments.scenarios import (
     FOLLOWED,
@@ -36,6 +37,9 @@ def _with_a_history(feed: Feed) -> Iterator[Any]:
 
 
 AS_PROVED = Setting(k=10, visits=10, slack=10, delta=10, exact=True)
+LENGTHS = [110, 1_100, 11_000, 110_000, 1_100_000]  # ten visits cut a stream into eleven stretches
+AT_SCALE = LOOSE.vary(k=[5, 10, 20]) + TIGHT.vary(visits=[10, 30])
+FIGURE_4A = Setting(k=5, slack=60).vary(delta=[3, 30])
 PROTOCOLS = [
     Replayed(*choice)
     for choice in product(
@@ -110,6 +114,30 @@ EXPERIMENTS: Mapping[str, Experiment] = {
         [TIGHT, *TIGHT.vary(burst=[5], gap=[1, 3, 5, 10, 30, 100, 300, 500])],
         {**EVERY, "exact LMGreedy": lambda s: LMGreedy(s.k), **REMINDED},
         stand_ins=False,
+    ),
+    # The map: how far the best items stand out, against how many items arrive between visits
+    "outliers": Study(
+        [TIGHT],
+        {**named("Storm++", "Sieve++"), **REMINDED},
+        scenarios=[WithOutliers(*point) for point in product(LENGTHS, [0, 16, 32, 64, 128])],
+        only=["amazon-stand-in"],
+        users=20,
+    ),
+    # The paper's six, with outliers picked to match its coverage in Figure 4a
+    "outliers-amazon": Study(
+        AT_SCALE,
+        named(*PAPER),
+        own_settings=dict.fromkeys(["Storm++", "Sieve++"], AT_SCALE + FIGURE_4A),
+        scenarios=[WithOutliers(1_117_006, topics) for topics in (0, 30)],
+        only=["amazon-stand-in"],
+        users=20,
+    ),
+    # Real catalogues, with and without their richest items
+    "outliers-real": Study(
+        TIGHT.vary(visits=[5, 10, 30]),
+        named("Storm++", "Sieve++"),
+        scenarios=[Trimmed(0), Trimmed(200)],
+        only=["movielens", "reuters", "bibtex"],
     ),
     # Baselines that ignore what was shown
     "blind": Study(

@@ -14,7 +14,9 @@ from s3mor.stream import Stream
 
 SEED = 0  # of every stream
 FOLLOWED = 40  # only so many of a reader's visits are replayed, since some make a thousand
-COLUMNS = ["copies", "top_p", "order", "moments", "clicks", "margin"]  # every scenario's fields
+# Every scenario's fields
+COLUMNS = ["copies", "top_p", "order", "moments", "clicks", "margin"]
+COLUMNS += ["length", "outlier_topics", "trimmed"]
 
 
 @dataclass(frozen=True)
