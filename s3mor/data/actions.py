@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Times = NDArray[np.datetime64]
 
@@ -36,7 +36,7 @@ class Actions:
         users: NDArray[np.intp],
         times: Times,
         items: NDArray[np.int32],
-        clicked: NDArray[np.bool_] | None,
+        clicked: ArrayLike | None,
         gap: np.timedelta64,
     ) -> Actions:
         """Sort the actions, and start a visit at each user's first, and after each longer gap."""
@@ -47,7 +47,7 @@ class Actions:
         first = np.flatnonzero(starts_a_visit)
         clicks = items != NO_ITEM
         if clicked is not None:
-            clicks &= clicked[order]
+            clicks &= np.asarray(clicked)[order]
         return cls(
             time=times,
             item=items,

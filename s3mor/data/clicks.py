@@ -55,30 +55,25 @@ class ClickModel:
         return np.round(MOST_P * score / score.max(), DECIMALS).clip(min=10.0**-DECIMALS)
 
 
-def held_out(model: ClickModel, most_users: int = 1000, seed: int = 0) -> pd.DataFrame:
-    """Hide a tenth of the clicks, fit the rest, and score three predictors on the hidden ones.
+def held_out_ranks(model: ClickModel, most_users: int = 1000) -> pd.DataFrame:
+    """Hide a tenth of the clicks, fit the rest, and rank the hidden ones by it and by popularity.
 
-    There is a row for each of a sample of the users with a hidden click, and a column for each
-    (measure, predictor). A hidden click competes with all items that the user is not known to have
-    clicked. `rank` is the share of them that it beats, with ties as halves. `bits` is the base-2
-    logarithm of how much likelier the predictor finds it than a uniform guess does.
+    There is a row for each of a sample of the users with a hidden click. Such a click competes with
+    all items that the user is not known to have clicked. Its rank is the share of them that it
+    beats, with ties as halves.
     """
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(0)
     users, items = model.clicks.nonzero()
     hide = rng.random(len(users)) < HELD_OUT
     crowd = model.clicks.shape[0]
     known = ClickModel(model.split, users[~hide], items[~hide], crowd)
     hidden = ClickModel(model.split, users[hide], items[hide], crowd)
-    uniform = np.ones(len(known.popularity))
-    rows = []
-    for user in rng.permutation(np.unique(users[hide]))[:most_users].tolist():
-        row = {}
-        predictors = {"uniform": uniform, "popularity": known.popularity, "model": known.p(user)}
-        for name, p in predictors.items():
-            rivals, found = np.sort(np.delete(p, known.clicked(user))), p[hidden.clicked(user)]
-            beaten = np.searchsorted(rivals, found) + np.searchsorted(rivals, found, side="right")
-            row["rank", name] = beaten.mean() / 2 / len(rivals)
-            row["bits", name] = np.log2(found / rivals.mean()).mean()
-        rows.append(row)
-    columns = pd.MultiIndex.from_product([["rank", "bits"], ["uniform", "popularity", "model"]])
-    return pd.DataFrame([[row[column] for column in columns] for row in rows], columns=columns)
+
+    def rank(user: int, p: Floats) -> float:
+        rivals, found = np.sort(np.delete(p, known.clicked(user))), p[hidden.clicked(user)]
+        beaten = np.searchsorted(rivals, found) + np.searchsorted(rivals, found, side="right")
+        return float(beaten.mean() / 2 / len(rivals))
+
+    sample = rng.permutation(np.unique(users[hide]))[:most_users].tolist()
+    rows = [(rank(user, known.popularity), rank(user, known.p(user))) for user in sample]
+    return pd.DataFrame(rows, columns=["popularity", "model"])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -27,7 +27,7 @@ class Dataset:
     topics
         A matrix of items by topics, dense or sparse. Nonzero means "covers".
     ids
-        A name for each item, which its streams carry. By default they carry none.
+        A name for each item, which its streams carry. By default, its row, counted from 0.
     topic_names
         A name for each column. By default, its number. Columns are ordered by name.
     title
@@ -80,7 +80,7 @@ class Dataset:
         self.topics: sparse.csr_array = checked.topics.astype(bool)
         self.topic_names = checked.topic_names
         self.ids: Sequence[Any] = checked.ids
-        self._factors = None if factors is None else _checked_factors(factors, len(checked))
+        self.factors = None if factors is None else _checked_factors(factors, len(checked))
         self._max_p = (0.2 if factors is None else 0.5) if max_p is None else max_p
         if not 0 < self._max_p <= 1:
             raise ValueError(f"max_p must be above 0 and at most 1, not {max_p}")
@@ -124,19 +124,26 @@ class Dataset:
 
     def _shuffled(self, user: int, seed: int) -> Stream:
         order = generator(ORDER, user, seed).permutation(len(self))
-        return Stream(
-            self.topics[order],
-            self._clicks(user, seed)[order],
-            np.zeros(len(self), bool),
-            ids=None if isinstance(self.ids, range) else [self.ids[i] for i in order.tolist()],
-            topic_names=self.topic_names,
-        )
+        p, nothing = self.click_probabilities(user, seed), np.zeros(len(self), bool)
+        stream = Stream(self.topics[order], p[order], nothing, topic_names=self.topic_names)
+        if isinstance(self.ids, range):
+            stream.packed.ids = Rows(order)
+        else:
+            stream.packed.ids = tuple(self.ids[row] for row in order.tolist())
+        return stream
 
-    def _clicks(self, user: int, seed: int) -> Floats:
-        """Return the user's click probabilities, in the catalogue's order."""
-        if self._factors is None:
+    def click_probabilities(self, user: int, seed: int) -> Floats:
+        """Return a user's click probabilities, in the catalogue's order."""
+        if self.factors is None:
             return uniform_p(len(self), user, seed, self._max_p)
-        return predicted_p(self._factors, user, seed, self._max_p)
+        users, items = self.factors
+        who = generator(WHO, 0, seed).permutation(len(users))[user % len(users)]
+        predicted = (items * users[who]).sum(axis=1)
+        spread = np.ptp(predicted)
+        if spread == 0:
+            return np.full(len(items), self._max_p / 2)
+        # Rounded, because a last bit that differs between machines could change a slate.
+        return np.round(self._max_p * (predicted - predicted.min()) / spread, 6)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -148,16 +155,26 @@ class Dataset:
         return f"<Dataset {self.name}: {len(self):,} items, {len(self.topic_names):,} topics>"
 
 
-def predicted_p(factors: tuple[Floats, Floats], user: int, seed: int, max_p: float = 0.5) -> Floats:
-    """Return a user's predicted ratings, scaled to fill [0, max_p]."""
-    users, items = factors
-    who = generator(WHO, 0, seed).permutation(len(users))[user % len(users)]
-    predicted = (items * users[who]).sum(axis=1)
-    spread = np.ptp(predicted)
-    if spread == 0:
-        return np.full(len(items), max_p / 2)
-    # Rounded, because a last bit that differs between machines could change a slate.
-    return np.round(max_p * (predicted - predicted.min()) / spread, 6)
+class Rows(Sequence[int]):
+    """Row numbers as ids. They stay in their array, since a tuple of a million is slow to make."""
+
+    def __init__(self, rows: NDArray[np.int64]) -> None:
+        self._rows = rows
+
+    def __getitem__(self, index: Any) -> Any:
+        return Rows(self._rows[index]) if isinstance(index, slice) else self._rows.item(index)
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._rows.tolist())
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        return f"Rows({self._rows})"
 
 
 def _count(name: str, value: object) -> int:

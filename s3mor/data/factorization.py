@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 from s3mor.items import Floats
 from s3mor.jit import kernel
 
-RANK = 20
 # For ratings scaled to unit variance. Chosen on a tenth of the ratings other than the held-out one.
 EPOCHS, STEP, PENALTY = 30, 0.02, 0.07
 HELD_OUT = 0.1
@@ -34,10 +33,6 @@ class Ratings:
         """Return the ratings at the given indices."""
         return Ratings(self.users[which], self.items[which], self.values[which], self.shape)
 
-    def shuffled(self, seed: int) -> Ratings:
-        """Return the same ratings in a random order."""
-        return self.take(np.random.default_rng(seed).permutation(len(self.values)))
-
 
 def fingerprint(ratings: Ratings, rank: int) -> str:
     """Return a checksum of all that `factorize` depends on, to tell whether stored factors hold."""
@@ -52,7 +47,7 @@ def factorize(ratings: Ratings, rank: int) -> tuple[Floats, Floats]:
     Two of the coordinates hold the biases: a user's vector starts (1, b), and an item's (b, 1).
     Items start from zero, so one that nobody rated is predicted to be average.
     """
-    ratings = ratings.shuffled(seed=0)
+    ratings = ratings.take(np.random.default_rng(0).permutation(len(ratings.values)))
     mean, scale = ratings.values.mean(), ratings.values.std() or 1.0
     users = np.random.default_rng(1).uniform(-0.3, 0.3, (ratings.shape[0], rank))
     items = np.zeros((ratings.shape[1], rank))

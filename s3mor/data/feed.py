@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from numbers import Real
 from typing import Any, NamedTuple
@@ -71,14 +71,15 @@ class Feed:
         action_items: ArrayLike | None = None,
         clicked: ArrayLike | None = None,
         p: ArrayLike | None = None,
-        ids: Iterable[Any] | None = None,
+        ids: Sequence[Any] | None = None,
         topic_names: Iterable[Hashable] | None = None,
         gap: float | datetime.timedelta | np.timedelta64 = 30,
         seed: int | None = 0,
         name: str = "feed",
         title: str | None = None,
     ) -> None:
-        # Not public. `topics`, `item_times`, `p` and `ids` have an entry for each item. `users`,
+        # Not public, and so not checked again.
+        # `topics`, `item_times`, `p` and `ids` have an entry for each item. `users`,
         # `action_times`, `action_items` and `clicked` have one for each action. An action's item is
         # a row of `topics`, or UNKNOWN_ITEM, or NO_ITEM. Only a log of impressions has `clicked`,
         # which is False for a miss. Times are datetime64 in one zone, and a bare `gap` is minutes.
@@ -87,30 +88,30 @@ class Feed:
         pause, seed = _gap(gap), _validate.random_seed(seed)
         self._seed = int(np.random.default_rng().integers(2**63)) if seed is None else seed
 
-        # A stream checks the items and puts their columns in order, once for all users.
-        nothing = np.zeros(topics.shape[0] if sparse.issparse(topics) else len(topics), bool)
-        table = Stream(
-            topics, nothing if p is None else p, nothing, ids=ids, topic_names=topic_names
-        )
-        published = _times("item_times", item_times)
-        _validate.same_length("item_times", len(published), len(table))
-        if not len(table):
-            raise ValueError("a feed needs at least one item")
+        published = in_microseconds("item_times", np.asarray(item_times))
+        when = in_microseconds("action_times", np.asarray(action_times))
+        if not len(published) or not len(when):
+            raise ValueError("a feed needs at least one item and one action")
         order = np.argsort(published, kind="stable")
         self.item_times = published[order]
+        nothing = np.zeros(len(order), bool)
         self.items = Stream(
-            table.topics[order],
-            table.p[order],
+            sparse.csr_array(topics)[order],
+            nothing if p is None else np.asarray(p)[order],
             nothing,
-            ids=None if ids is None else list(map(table.ids.__getitem__, order.tolist())),
-            topic_names=table.topic_names,
+            ids=None if ids is None else [ids[row] for row in order.tolist()],
+            topic_names=topic_names,
             times=self.item_times,
         )
 
-        when = _times("action_times", action_times)
-        who, self.users = _numbered(users, len(when))
-        positions = _positions(action_items, len(when), order)
-        self.actions = Actions.of(who, when, positions, _flags(clicked, len(when)), pause)
+        # Users are numbered in the order of their ids, so that the order of rows changes nothing.
+        who, names = pd.factorize(pd.Series(users, copy=False), sort=True)
+        self.users: list[Any] = names.tolist()
+        positions = np.full(len(when), NO_ITEM, np.int32)
+        if action_items is not None:
+            rows = np.asarray(action_items)
+            positions[:] = np.where(rows < 0, rows, np.argsort(order)[rows.clip(min=0)])
+        self.actions = Actions.of(who, when, positions, clicked, pause)
         visitors, times = self.actions.visit_user, self.actions.visit_time
         served = times >= self.item_times[0]
         if not served.all():
@@ -234,50 +235,6 @@ class Feed:
 
 def _counted(n: int, noun: str) -> str:
     return f"1 {noun}" if n == 1 else f"{n:,} {noun}s"
-
-
-def _numbered(users: Any, actions: int) -> tuple[NDArray[np.intp], list[Any]]:
-    """Number the users in the order of their ids, so that the order of rows changes nothing."""
-    who, names = pd.factorize(pd.Series(users, copy=False), sort=True)
-    if len(who) != actions:
-        raise ValueError(f"lengths differ: {len(who)} users for {actions} action_times")
-    if not actions:
-        raise ValueError("a feed needs at least one action")
-    if (empty := who < 0).any():
-        raise ValueError(f"users must have no gap, but position {empty.argmax()} is empty")
-    return who, names.tolist()
-
-
-def _times(name: str, values: ArrayLike) -> Times:
-    times = np.asarray(values)
-    if times.ndim != 1 or (times.size and times.dtype.kind != "M"):
-        raise TypeError(f"{name} must be a sequence of datetime64, not of {times.dtype}")
-    times = in_microseconds(name, times) if times.size else times.astype("datetime64[us]")
-    if (empty := np.isnat(times)).any():
-        raise ValueError(f"{name} must have no gap, but position {empty.argmax()} is empty")
-    return times
-
-
-def _positions(rows: ArrayLike | None, actions: int, order: NDArray[np.intp]) -> NDArray[np.int32]:
-    """Turn each action's row in the table of items into its item's position by time."""
-    if rows is None:
-        return np.full(actions, NO_ITEM, np.int32)
-    rows, items = np.asarray(rows), len(order)
-    whole = rows.shape == (actions,) and rows.dtype.kind == "i"
-    if not whole or rows.min() < NO_ITEM or rows.max() >= items:
-        raise ValueError(f"action_items must hold, for each action, a row below {items}, -1 or -2")
-    positions, known = rows.astype(np.int32), rows >= 0
-    positions[known] = np.argsort(order)[rows[known]]
-    return positions
-
-
-def _flags(clicked: ArrayLike | None, actions: int) -> NDArray[np.bool_] | None:
-    if clicked is None:
-        return None
-    flags = np.asarray(clicked)
-    if flags.shape != (actions,) or flags.dtype != bool:
-        raise ValueError("clicked must hold True or False for each action")
-    return flags
 
 
 def _gap(gap: object) -> np.timedelta64:

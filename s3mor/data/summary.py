@@ -9,15 +9,13 @@ import numpy as np
 import pandas as pd
 
 from s3mor import atomic
-from s3mor.data.clicks import held_out
-from s3mor.data.dataset import predicted_p
-from s3mor.data.download import DOWNLOADS
+from s3mor.data.clicks import held_out_ranks
 from s3mor.data.factorization import held_out_errors
-from s3mor.data.named_feeds import FEEDS, installed_feeds, load_feed
-from s3mor.data.registry import DATASETS, available, factors, load, read
+from s3mor.data.loading import load, load_feed, read, reading
+from s3mor.data.registry import DATASETS, FEEDS, available, installed_feeds
 
 # The sets that anyone can have. The book stores their rows.
-IN_THE_BOOK = [name for name, about in DATASETS.items() if name in DOWNLOADS or not about.files]
+IN_THE_BOOK = [name for name, about in DATASETS.items() if not about.by_hand]
 DECIMALS = 4
 REGULAR = 5  # visits
 HOURS = [1, 2, 3, 6, 12, 24, 48, 96, 168, 336, 720, 2160]
@@ -83,8 +81,10 @@ def summarize(name: str) -> pd.DataFrame:
         "most_topics": sizes.max(),
         "commonest_share": dataset.topics.sum(axis=0).max() / len(dataset),
     }
-    if fitted := factors(name):
-        correlations = np.corrcoef([predicted_p(fitted, user, seed=0) for user in range(50)])
+    if dataset.factors:
+        correlations = np.corrcoef(
+            [dataset.click_probabilities(user, seed=0) for user in range(50)]
+        )
         row["user_correlation"] = np.median(np.extract(~np.tri(50, dtype=bool), correlations))
         if not DATASETS[name].stand_in and (ratings := read(name).ratings):
             row |= {"users": ratings.shape[0], "ratings": len(ratings.values)}
@@ -94,40 +94,16 @@ def summarize(name: str) -> pd.DataFrame:
 
 
 def summarize_feed(name: str) -> pd.DataFrame:
-    """Measure one feed, and check its click model.
-
-    `regulars` are the users with five visits or more, and the three columns after it are of their
-    visits. `rank_*` and `bits_*` are means of `clicks.held_out` over the `checked` users, and
-    `*_lead_error` is the standard error of the model's lead over popularity.
-    """
+    """Measure one feed, and check its click model. Its pace is that for regular users."""
     feed = load_feed(name)
     assert feed.click_model is not None
-    items, topics = feed.stream(feed.users[0]).topics.shape
-    new, scores = feed.new_items(least=REGULAR), held_out(feed.click_model)
     row = {
-        "items": items,
-        "topics": topics,
+        "items": len(feed.items),
+        "topics": len(feed.items.topic_names),
         "users": len(feed.users),
-        "visits": feed.visits.sum(),
-        "regulars": (feed.visits >= REGULAR).sum(),
-        "median_new_items": new.median(),
-        "median_of_own_medians": new.groupby(level=0).median().median(),
-        "nothing_new_share": (new == 0).mean(),
-        "checked": len(scores),
+        "median_new_items": feed.median_new_items(least=REGULAR),
     }
-    for measure in "rank", "bits":
-        score = scores[measure]
-        row |= score.mean().add_prefix(f"{measure}_").to_dict()
-        row[f"{measure}_lead_error"] = (score["model"] - score["popularity"]).sem()
-    return _rounded(row)
-
-
-def count_habits(name: str) -> pd.DataFrame:
-    """Count a feed's users by their visits, and its regulars' visits by the items that are new."""
-    feed = load_feed(name)
-    values = {"new items": feed.new_items(least=REGULAR), "visits": pd.Series(feed.visits)}
-    counts = pd.concat({key: v.value_counts().sort_index() for key, v in values.items()})
-    return counts.rename_axis(["quantity", "value"]).reset_index(name="count")
+    return _rounded(row | held_out_ranks(feed.click_model).mean().add_prefix("rank_").to_dict())
 
 
 def count_ages(name: str) -> pd.DataFrame:
@@ -135,8 +111,8 @@ def count_ages(name: str) -> pd.DataFrame:
 
     Of all the `clicks`, only the `known` ones, which are on items that we have, are counted.
     """
-    _, times, actions = FEEDS[name].read(*FEEDS[name].paths(name))
-    known = actions[actions["item"].isin(times.index)]
+    with reading(name, FEEDS[name]) as (_, times, actions):
+        known = actions[actions["item"].isin(times.index)]
     ages = (known["time"] - known["item"].map(times).to_numpy()) / pd.Timedelta(hours=1)
     table = pd.DataFrame({"hours": HOURS, "younger": [(ages <= hours).sum() for hours in HOURS]})
     repeats = known.duplicated(["user", "item"]).sum()
@@ -151,6 +127,5 @@ SITES = ["globo", "travel", "movielens"]  # KuaiRand serves only the backtest
 CATALOGUES = [name for name, about in DATASETS.items() if not about.only_by_name]
 OF_DATASETS = Summary("datasets.csv", "dataset", CATALOGUES, available, summarize)
 OF_FEEDS = Summary("feeds.csv", "feed", SITES, installed_feeds, summarize_feed)
-OF_HABITS = Summary("habits.csv", "feed", sorted(SITES), installed_feeds, count_habits)
 OF_AGES = Summary("ages.csv", "feed", sorted(SITES), installed_feeds, count_ages)
-ALL = OF_DATASETS, OF_FEEDS, OF_HABITS, OF_AGES
+ALL = OF_DATASETS, OF_FEEDS, OF_AGES

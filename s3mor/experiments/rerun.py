@@ -25,7 +25,7 @@ COMPUTE_NO_ROW = {"checks", "cli", "plots", "tables"}
 def fingerprint() -> str:
     """Identify the code and the libraries that compute rows."""
     digest = hashlib.sha256(folder.versions().encode())
-    for path in sorted(PACKAGE.rglob("*.py")):
+    for path in sorted([*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.toml")]):
         if path.relative_to(PACKAGE).parts[0] not in COMPUTE_NO_ROW:
             digest.update(path.read_bytes())
     return digest.hexdigest()[:12]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from s3mor.data.clicks import ClickModel, held_out
+from s3mor.data.clicks import ClickModel, held_out_ranks
 
 
 def test_a_case_worked_by_hand():
@@ -26,8 +26,6 @@ def test_the_check_finds_tastes_only_where_there_are_any(tastes):
     users = np.repeat(np.arange(300), 20)
     topic = users % 5 if tastes else rng.integers(5, size=len(users))
     items = 5 * rng.integers(40, size=len(users)) + topic
-    scores = held_out(ClickModel(topics, users, items, 300)).mean()
-    assert (scores["rank", "uniform"], scores["bits", "uniform"]) == (0.5, 0)
-    assert scores["rank", "popularity"] == pytest.approx(0.5, abs=0.05)
-    assert scores["rank", "model"] == pytest.approx(0.93 if tastes else 0.5, abs=0.05)
-    assert (scores["bits", "model"] > 0) == tastes
+    scores = held_out_ranks(ClickModel(topics, users, items, 300)).mean()
+    assert scores["popularity"] == pytest.approx(0.5, abs=0.05)
+    assert scores["model"] == pytest.approx(0.93 if tastes else 0.5, abs=0.05)

@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 import s3mor
-from s3mor.data import Dataset
+from s3mor.data import Dataset, load
 
 
 def shop(**options):
@@ -27,6 +27,23 @@ def test_a_stream_is_the_whole_catalogue_with_each_items_own_topics():
     assert {item.id: item.topics for item in stream} == expected
     assert list(stream.ids) != list(dataset.ids)
     assert stream.visits.sum() == 5
+
+
+def test_without_names_the_ids_are_the_catalogues_rows():
+    beers = load("beer-stand-in")
+    stream = beers.stream(user=3, visits=5)
+    assert sorted(stream.ids) == list(beers.ids) != stream.ids
+    assert (beers.topics[list(stream.ids)] != stream.topics).nnz == 0
+    assert stream.ids[5:8] == tuple(stream[i].id for i in (5, 6, 7)) and type(stream[5].id) is int
+    assert pickle.loads(pickle.dumps(stream)).ids == stream.ids
+
+
+def test_an_objective_finds_an_items_row_by_its_id():
+    worth = np.random.default_rng(0).random(100)
+    objective = s3mor.FunctionObjective(lambda items: sum(worth[item.id] for item in items))
+    stream = Dataset("rows", np.eye(100)).stream(0, 0).with_visits(np.arange(100) == 99)
+    [[position]] = s3mor.run(s3mor.LMGreedy(1, objective=objective), stream).slates
+    assert stream.ids[position] == worth.argmax() != position
 
 
 def test_a_stream_depends_on_user_and_seed_and_not_on_earlier_calls():

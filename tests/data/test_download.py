@@ -6,16 +6,19 @@ import re
 import sys
 import threading
 import zipfile
-from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from types import SimpleNamespace
 
+import pooch
 import pytest
 
 from s3mor.data import available, download, fetch, installed_feeds, load
-from s3mor.data.registry import KUAIREC_CAPTIONS
+from s3mor.data.download import CAPTIONS
+from s3mor.data.registry import DOWNLOADS, NAMED_SETS
 
-REAL = download.DOWNLOADS
+DOWNLOADED = Path(__file__).parents[3] / "shared" / "data"
+REAL = [line.split() for line in DOWNLOADS.read_text().splitlines()[1:]]  # file, SHA-256, address
 
 
 def zipped(members):
@@ -44,13 +47,18 @@ def captions(videos):
     return "\n".join(lines).encode()
 
 
-def key(name, real):
+def key(file):
     """Return the path at which our server has a download."""
-    return name if name in BODIES else real.files[0]
+    return next((name for name in BODIES if file in downloads_of(name)), file)
+
+
+def downloads_of(name):
+    about = NAMED_SETS[name]
+    return [about.archive] if about.archive else about.files
 
 
 def body_of(key):
-    if key == KUAIREC_CAPTIONS:
+    if key == CAPTIONS:
         return captions(videos=5)
     return BODIES.get(key, key.encode())
 
@@ -61,10 +69,7 @@ class Handler(BaseHTTPRequestHandler):
         body, fault = body_of(name), self.server.faults.get(name)
         self.server.requests.append(name)
         if isinstance(fault, list) and fault:  # the refusals that come first
-            status, retry_after = fault.pop(0)
-            self.send_response(status)
-            if retry_after:
-                self.send_header("Retry-After", retry_after)
+            self.send_response(fault.pop(0))
             self.end_headers()
             return
         if fault == "silent":
@@ -83,20 +88,17 @@ class Handler(BaseHTTPRequestHandler):
 
 
 @pytest.fixture(autouse=True)
-def server(tmp_path, monkeypatch):
+def server(tmp_path, tmp_path_factory, monkeypatch):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.faults, server.requests, server.finished = {}, [], threading.Event()
-        local = {
-            name: [
-                replace(
-                    real,
-                    url=f"http://127.0.0.1:{server.server_port}/{key(name, real)}",
-                    sha256=hashlib.sha256(body_of(key(name, real))).hexdigest(),
-                )
-                for real in downloads
-            ]
-            for name, downloads in REAL.items()
-        }
+        local = tmp_path_factory.mktemp("registry") / "downloads.txt"
+        address = f"http://127.0.0.1:{server.server_port}"
+        lines = [
+            f"{file} {hashlib.sha256(body_of(key(file))).hexdigest()} {address}/{key(file)}"
+            for file, _, _ in REAL
+        ]
+        local.write_text("\n".join(lines))
+        monkeypatch.setattr(pooch.core, "time", SimpleNamespace(sleep=lambda seconds: None))
         monkeypatch.setattr(download, "DOWNLOADS", local)
         monkeypatch.setenv("S3MOR_DATA", str(tmp_path / "data"))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -117,13 +119,13 @@ def test_all_but_globo_are_fetched_once_with_a_progress_bar(server, tmp_path, ca
     assert "ask-ubuntu" in available() and installed_feeds() == ["travel", "kuairand", "movielens"]
     assert len(files(tmp_path)) == 19
     fetch()
-    assert server.requests[:4] == list(BODIES) and len(server.requests) == 18
+    assert len(server.requests) == len(set(server.requests)) == 18
 
 
 def test_a_second_try_skips_the_files_that_are_whole(server, tmp_path):
     hours = [f"globo/clicks/clicks_hour_{hour:03}.csv" for hour in range(168)]
     server.faults[hours[100]] = "cut"
-    with pytest.raises(OSError, match="could not fetch globo from .*clicks_hour_100"):
+    with pytest.raises(OSError, match="could not fetch globo"):
         fetch("globo")
     assert len(files(tmp_path)) == 102 and "globo" not in installed_feeds()
     (tmp_path / "data" / hours[3]).write_text("damaged")
@@ -144,7 +146,7 @@ def test_a_file_that_cannot_be_read_is_fetched_again(server, tmp_path):
 
 
 def test_another_good_copy_of_kuairecs_captions_is_kept(server, tmp_path):
-    official = tmp_path / "data" / KUAIREC_CAPTIONS
+    official = tmp_path / "data" / CAPTIONS
     official.parent.mkdir(parents=True)
     official.write_bytes(captions(videos=6))
     fetch(["kuairec-catalogue", "kuairec-sample"])
@@ -152,10 +154,26 @@ def test_another_good_copy_of_kuairecs_captions_is_kept(server, tmp_path):
     assert official.read_bytes() == captions(videos=6)
 
 
-def test_the_downloads_give_each_set_its_files_from_distinct_addresses():
-    for name, downloads in REAL.items():
-        assert tuple(f for d in downloads for f in d.files) == download.NAMED_SETS[name].files
-        assert len({d.url for d in downloads}) == len(downloads)
+def test_even_a_copy_of_the_captions_that_cannot_be_read_is_kept(server, tmp_path):
+    official = tmp_path / "data" / CAPTIONS
+    official.parent.mkdir(parents=True)
+    official.write_text("another layout")
+    with pytest.raises(OSError, match="cannot be read.*Move it away"):
+        fetch("kuairec-catalogue")
+    assert (server.requests, official.read_text()) == ([], "another layout")
+
+
+def test_every_set_has_its_downloads_at_distinct_addresses_that_name_a_commit():
+    places, _, addresses = zip(*REAL, strict=True)
+    assert {file for name in download.FETCHED for file in downloads_of(name)} == set(places)
+    assert len(set(addresses)) == len(places)
+    assert all(re.fullmatch("[0-9a-f]{40}", address.split("/")[5]) for address in addresses)
+
+
+@pytest.mark.skipif(not DOWNLOADED.exists(), reason="needs the downloads")
+def test_the_checksums_are_those_of_the_downloads():
+    for file, checksum, _ in REAL:
+        assert file.endswith(".zip") or pooch.file_hash(DOWNLOADED / file) == checksum
 
 
 def test_only_what_is_asked_for_and_missing_is_fetched(server):
@@ -168,9 +186,9 @@ def test_only_what_is_asked_for_and_missing_is_fetched(server):
 @pytest.mark.parametrize(
     ("fault", "message"),
     [
-        ("cut", "IncompleteRead|checksum"),
-        ("cut, with no length", "checksum"),
-        ("changed", "checksum"),
+        ("cut", "IncompleteRead|hash"),
+        ("cut, with no length", "hash"),
+        ("changed", "hash"),
         ("gone", "404"),
         ("silent", "timed out"),
     ],
@@ -181,44 +199,20 @@ def test_a_broken_transfer_leaves_nothing_and_can_be_retried(
     server.faults["reuters"] = fault
     with monkeypatch.context() as patch:
         patch.setattr(download, "TIMEOUT", 0.1 if fault == "silent" else 30)
-        with pytest.raises(OSError, match=f"could not fetch reuters from http.*({message})"):
+        with pytest.raises(OSError, match=f"could not fetch reuters: .*({message})"):
             fetch("reuters")
-    assert list((tmp_path / "data").iterdir()) == []
+    assert files(tmp_path) == []
     server.faults.clear()
     fetch("reuters")
     assert len(load("reuters")) == 2
 
 
-@pytest.fixture
-def pauses(monkeypatch):
-    """The pauses that are asked for, on a clock that stands at the start of 1970."""
-    asked = []
-    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=asked.append, time=lambda: 0))
-    return asked
-
-
-def test_a_busy_server_is_asked_again_when_it_says(server, pauses):
-    date = "Thu, 01 Jan 1970 00:01:00 GMT"
-    refusals = [(429, "7"), (503, None), (429, date), (502, "soon")]
-    server.faults["globo/clicks/clicks_hour_050.csv"] = refusals
-    fetch("globo")
-    assert pauses == [7, 2, 60, 8] and "globo" in installed_feeds()
-
-
-@pytest.mark.parametrize(
-    ("refusal", "tries", "message"),
-    [((429, "1"), 5, "429"), ((429, "3600"), 1, "wait 3,600 s"), ((403, "1"), 1, "403")],
-)
-def test_the_tries_are_bounded(server, pauses, refusal, tries, message):
-    server.faults["reuters"] = [refusal] * 10
-    with pytest.raises(OSError, match=f"{message}.*\n.*fetching again resumes"):
+def test_a_busy_server_is_asked_three_more_times(server):
+    server.faults["reuters"] = [429] * 7
+    with pytest.raises(OSError, match="429.*\n.*fetching again resumes"):
         fetch("reuters")
-    assert (len(server.requests), len(pauses)) == (tries, tries - 1)
-
-
-def test_every_address_names_a_commit():
-    for real in (real for downloads in REAL.values() for real in downloads):
-        assert re.fullmatch("[0-9a-f]{40}", real.url.removeprefix(download.HOST).split("/")[2])
+    fetch("reuters")
+    assert (len(server.requests), len(load("reuters"))) == (8, 2)
 
 
 def test_one_failure_does_not_stop_the_others(server):
@@ -229,7 +223,8 @@ def test_one_failure_does_not_stop_the_others(server):
 
 
 @pytest.mark.parametrize(
-    ("name", "message"), [("yahoo", "Put yahoo/song.*signed agreement"), ("netflix", "unknown")]
+    ("name", "message"),
+    [("yahoo", "needs the file song.*signed agreement"), ("netflix", "unknown")],
 )
 def test_names_are_checked_before_anything_is_fetched(server, name, message):
     with pytest.raises(ValueError, match=message):

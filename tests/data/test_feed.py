@@ -141,15 +141,8 @@ def test_an_unknown_user():
         ({"gap": -1}, "gap must be 0 or more"),
         ({"gap": np.nan}, "gap must be 0 or more"),
         ({"gap": "soon"}, "minutes or a timedelta"),
-        ({"action_items": [1]}, "a row below 1"),
-        ({"clicked": [1]}, "True or False"),
-        ({"users": [None]}, "users must have no gap"),
-        ({"users": ["a", "b"]}, "lengths differ"),
-        ({"users": [], "action_times": []}, "at least one action"),
+        ({"users": [], "action_times": []}, "at least one item and one action"),
         ({"topics": np.eye(0), "item_times": []}, "at least one item"),
-        ({"item_times": [3]}, "datetime64"),
-        ({"item_times": at(0, 1)}, "lengths differ"),
-        ({"action_times": np.array(["NaT"], "M8[s]")}, "action_times must have no gap"),
     ],
 )
 def test_bad_arguments(change, message):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from s3mor.data import available, load, readers
-from s3mor.data.registry import factors, read
+from s3mor.data.loading import read
 
 SAMPLES = Path(__file__).parents[3] / "shared" / "data" / "samples"
 
@@ -159,7 +159,7 @@ def test_kuairecs_sample_keeps_the_watched_videos_of_the_catalogue(put, captions
     put("kuairec/random.txt", "3,0,0.5\n3,5,570.2\n4,5,1\n3,0,1.5\n4,10,2\n9,99,2\n")
     assert topics("kuairec-sample") == {0: {7}, 5: {8}}
     assert ratings("kuairec-sample") == {(0, 0): 1, (0, 5): 5, (1, 5): 1}
-    assert [vectors.shape for vectors in factors("kuairec-sample")] == [(2, 15), (2, 15)]
+    assert [vectors.shape for vectors in load("kuairec-sample").factors] == [(2, 15), (2, 15)]
     assert sorted(load("kuairec-sample").stream(0, 1).p) == [0, 0.5]
 
 
@@ -186,7 +186,7 @@ def test_the_papers_kuairec_unites_the_official_tables(put, captions):
     put("kuairec/small_matrix.csv", header + "4,6,1,x,2\n")
     assert topics("kuairec-paper") == {0: {7}, 5: {8}, 6: {8}}
     assert ratings("kuairec-paper") == {(0, 0): 1, (0, 5): 5, (1, 6): 2}
-    assert factors("kuairec-paper")[1].shape == (3, 15)
+    assert load("kuairec-paper").factors[1].shape == (3, 15)
 
 
 def test_kuairec_caps_the_ratio_and_averages_repeats(put):

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import s3mor
-from s3mor.data import DATASETS, available, files, load, summary
-from s3mor.data.registry import PAPER_SETS, panels, real_sets
+from s3mor.data import DATASETS, available, load, summary
+from s3mor.data.registry import PAPER_SETS, folder, panels, real_sets
 from s3mor.experiments import EXPERIMENTS
 
 ROOT = Path(__file__).parents[2]
@@ -101,9 +101,9 @@ def test_an_unknown_name():
 def test_the_default_folder_is_in_the_users_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("S3MOR_DATA", "")
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    assert files.folder() == tmp_path / "s3mor"
+    assert folder() == tmp_path / "s3mor"
     monkeypatch.delenv("XDG_CACHE_HOME")
-    assert files.folder() == Path.home() / ".cache" / "s3mor"
+    assert folder() == Path.home() / ".cache" / "s3mor"
 
 
 def test_the_stored_table_is_true_and_the_factorization_beats_item_means():
@@ -159,7 +159,7 @@ def test_with_30_visits_the_storms_lead_on_the_kuairec_sample_without_its_watch_
 
 
 @pytest.mark.parametrize("downloads", [False, True])
-@pytest.mark.parametrize("stored", [summary.OF_FEEDS, summary.OF_HABITS], ids=lambda s: s.file)
+@pytest.mark.parametrize("stored", [summary.OF_FEEDS, summary.OF_AGES], ids=lambda s: s.file)
 def test_the_stored_feeds_are_true_and_are_written_back_as_they_are(
     monkeypatch, tmp_path, stored, downloads
 ):
