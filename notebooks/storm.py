@@ -38,11 +38,13 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # # Storm
 #
 # {ref}`LMGreedy <lmgreedy>` stores the whole stream, for every user. Storm stores one slate for each
-# visit that may come, and has its answer ready when the user arrives. With the right number of
-# visits it gets a quarter of the optimum, and each visit that does not come weakens that guarantee.
+# visit that may come, and has its answer ready when the user arrives. If it knows the number of
+# visits, it gets a quarter of the optimum. If it has only an upper bound, the guarantee falls as that bound gets looser.
 
 # %% tags=["hide-input"]
 # Imports
+from itertools import zip_longest
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -50,9 +52,9 @@ import pandas as pd
 import s3mor
 from s3mor.plots import table, use_style
 from s3mor.theory import storm_tight_stream
-from s3mor_book.notes import commentary, expect
+from s3mor_book.notes import commentary, expect, require
 from s3mor_book.storm import (
-    Offer,
+    draw_charges,
     draw_timeline,
     step_through,
     timeline,
@@ -65,10 +67,10 @@ use_style()
 # (repair-memory)=
 # ## How much memory is needed?
 #
-# Suppose that all the news breaks in the morning, and that the user visits $T$ times in a quiet
-# afternoon. There is room to show $kT$ stories, but only if we kept them.
+# Suppose that all the items arrive in the morning, and that the user visits $T$ times in a quiet
+# afternoon. There is room to show $kT$ items, but only if we kept them.
 #
-# ```{prf:theorem} Memory
+# ```{prf:theorem} A lower bound on memory, from the paper's Section 3
 # :label: thm-memory
 #
 # Let an algorithm hold at most $M$ items at a time, and show only items that it holds. On some stream
@@ -80,7 +82,7 @@ use_style()
 # covers $kT$ topics. The algorithm can show only the $M$ items that it holds at the first visit.
 # ```
 #
-# This is the argument of the paper's Section 3. We do not know $T$, so we assume an upper bound
+# We do not know $T$, so we assume an upper bound
 # $T' \ge T$, estimated from a user's past visits, and allow ourselves $kT'$ items.
 #
 # ## The algorithm
@@ -89,16 +91,16 @@ use_style()
 # At a visit, one set is shown and *frozen*: it stays in $A$, and never changes again. The other sets
 # are *active*.
 #
-# A full set must decide whether a newcomer is worth one of its copies, so each copy needs a worth.
+# A full set must decide whether a new item should replace one of its copies, so each copy needs a value.
 #
-# ```{prf:definition} Incremental value
+# ```{prf:definition} Incremental value, from the paper's Section 3.1
 # :label: def-nu
 #
 # For a copy $a$ in $A$, $\nu(a)$ is the gain of $a$ given the copies now in $A$ that were put in
 # earlier, in any set.
 # ```
 #
-# Say that three sets each take a copy of one story. A later copy helps only if the earlier ones are
+# Say that three sets each take a copy of one item. A later copy helps only if the earlier ones are
 # not clicked, so each has a lower $\nu$ than the one before:
 
 # %%
@@ -116,10 +118,10 @@ derby = s3mor.Stream.from_triples([("sport", 0.4, False)])[0]
 [round(gain(derby, [derby] * older), 3) for older in range(3)]
 
 # %% [markdown]
-# A newcomer replaces the copy of least $\nu$ if it would gain at least *twice* as much. Without
-# such a margin, a long run of slight improvements could throw out many good items.
+# A new item replaces the copy of least $\nu$ if it would gain at least *twice* as much. We call this 2 the *swap factor*.
+# Without such a margin, a long run of slight improvements could evict many good items.
 #
-# ```{prf:algorithm} Storm
+# ```{prf:algorithm} Storm, the paper's Algorithm 1
 # :label: alg-storm
 #
 # **Input:** $k$ and $T'$. All sets start empty and active.
@@ -187,14 +189,14 @@ same
 # (storm-step-through)=
 # ## Step by step
 #
-# Here is an invented day of news. Each story has its topics, its $p$, and whether a visit follows.
+# Here is an invented day of news. Each item has its topics, its $p$, and whether a visit follows.
 # `trace` records the run of the class above. You may change its rules, if you keep the names of its parts.
 
 # %%
 k = 2  # try 3
 max_visits = 3  # try 2
 p_premiere = 0.5  # try 0.9
-stories = {
+items = {
     "Derby": ({"sport"}, 0.4, False),
     "Budget": ({"politics", "economy"}, 0.3, False),
     "Premiere": ({"film"}, p_premiere, False),
@@ -204,7 +206,7 @@ stories = {
     "Summit": ({"climate", "world", "science"}, 0.6, False),
     "Festival": ({"film", "music"}, 0.9, True),
 }
-news = s3mor.Stream.from_triples(stories.values(), ids=stories)
+news = s3mor.Stream.from_triples(items.values(), ids=items)
 events = trace(Storm(k, max_visits), news)
 
 # %% [markdown]
@@ -223,7 +225,7 @@ with commentary() as write:
     if [o.taken for o in offers] != [False, True, False] or third[0] >= third[
         1
     ]:
-        raise ValueError("Premiere does not part the sets")
+        raise ValueError("the sets treat Premiere alike")
     write(f"""
     Look at the arrival of *Premiere*. Set 2 takes it in place of *{offers[1].rival.item.id}*, which
     changes both sides of the test for set 3. A further copy would gain only {offers[2].gain:.2f}, and the
@@ -231,7 +233,7 @@ with commentary() as write:
     start alike come to differ.
     """)
 
-# %% mystnb={"figure": {"caption": "The whole run, after the paper's Figure 1. Each box is what a set holds after the story on its left. With more sets than visits, some set is never shown.", "name": "fig-storm"}, "image": {"alt": "A grid with a row for each news story and a column for each candidate set. Boxes are blue where the set took the story, and grey after the set was shown. Each visit is marked with the set that it shows."}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "The whole run, after the paper's Figure 1. Each box is what a set holds after the item on its left. With more sets than visits, some set is never shown.", "name": "fig-storm"}, "image": {"alt": "A grid with a row for each item and a column for each candidate set. Boxes are blue where the set took the item, and grey after the set was shown. Each visit is marked with the set that it shows."}} tags=["hide-input"]
 # Draw the run
 draw_timeline(timeline(events))
 plt.show()
@@ -248,7 +250,7 @@ with commentary() as write:
     write(f"Storm covers {covered:.2f} topics, and the optimum {opt:.2f}.")
 
 # %% [markdown]
-# ## The swaps keep a quarter
+# ## The swap algorithm gets a quarter
 #
 # Forget the visits for a moment. Copies arrive one at a time, each meant for one set, and are taken or
 # refused as above. That is the *swap algorithm* of {cite:t}`chekuri2015streaming`
@@ -261,98 +263,139 @@ with commentary() as write:
 # holds at the end. Let $X$ be any collection of the copies that arrived, with at most $k$ meant
 # for each set. Then $f(X) \le 4 f(A)$.
 # ```
+# The algorithm loses value in two ways: it evicts copies, and it refuses them. The proof *charges* each loss to a
+# copy that is kept to the end, and shows that no kept copy pays more than 4 times its $\nu$.
 #
-# The algorithm loses value by evicting copies and by refusing them. The factor 2 keeps both losses small. An evicted copy was worth at most half of its successor, and a
-# refused one less than twice a copy that stayed.
+# ### The charging, on seven items
+#
+# Take a single set with $k = 2$, and let every $p$ be 1, so that a gain is a number of new topics. The last two items are the
+# best pair, $X$. But each repeats the topics of an item that is held, and both are refused.
+
+# %%
+topics_of = {
+    "e₁": {1},
+    "e₂": {2, 3},
+    "e₃": {4, 5},
+    "e₄": {6, 7, 8, 9},
+    "e₅": {10, 11, 12, 13, 14},
+    "e₆": {6, 7, 8, 9, *range(15, 22)},
+    "e₇": {10, 11, 12, 13, 14, *range(22, 29)},
+}
+seven = s3mor.Stream.from_triples(
+    [(topics, 1, False) for topics in topics_of.values()], ids=topics_of
+)
+offers = trace(Storm(k=2, max_visits=1), seven)
+X = [offer.item for offer in offers[-2:]]
+
+# %% [markdown]
+# Each kept copy pays for three things. It pays for itself. It pays for the copy that it evicted, for the copy that this one evicted,
+# and so on. And it pays for one refused copy of $X$, at that copy's gain given all that was ever taken.
+
+# %%
+replaced = {offer.item: offer.rival for offer in offers if offer.taken}
+refused = [x for x in X if x not in replaced]
+rows = []
+for kept, x in zip_longest(offers[-1].held, refused):
+    rows.append((kept.item.id, kept.item.id, "kept", kept.nu))
+    a = kept
+    while a := replaced[a.item]:
+        rows.append((kept.item.id, a.item.id, "evicted", a.nu))
+    if x is not None:
+        rows.append((kept.item.id, x.id, "refused", gain(x, replaced)))
+charges = pd.DataFrame(rows, columns=["paid by", "item", "fate", "charge"])
+
+# %% mystnb={"figure": {"caption": "The charging in the proof of the 1/4. Above, an item enters the full set if its gain reaches the dashed line. Below, each kept copy has three boxes, of sizes \u03bd, \u03bd and 2\u03bd, and every loss fits into one of them. The boxes add up to $4 f(A)$.", "name": "fig-storm-charging", "width": "560px"}, "image": {"alt": "Above, seven bars of heights 1, 2, 2, 4, 5, 7 and 7. The first three are evicted, the next two kept, and the last two refused, since they stay below a dashed line at 8. Below, a row of three boxes for each of the two kept items. The first box holds the item itself, the second the items evicted before it, and the third one refused item. No box overflows."}} tags=["hide-input"]
+# Draw the run and its charges
+draw_charges(offers, charges, factor)
+plt.show()
+
+# %% tags=["remove-input", "hide-output"]
+# The numbers behind the figure
+table(charges, 0, index=False)
+
+# %% tags=["remove-input"]
+# The charges added up
+with commentary() as write:
+    paid = charges.groupby("fate").charge.sum()
+    require(len(refused) == 2 and f(X) <= paid.sum() <= 4 * paid.kept)
+    expect(f(X) == s3mor.optimum(seven.with_visits([0] * 6 + [1]), 2).coverage)
+    write(f"""
+    The algorithm keeps $f(A) = {paid.kept:g}$ topics, and the best pair has $f(X) = {f(X):g}$. The charges come to
+    ${paid.kept:g} + {paid.evicted:g} + {paid.refused:g} = {paid.sum():g}$, which lies between $f(X)$ and $4 f(A) = {4 * paid.kept:g}$.
+    The proof shows that they always do.
+    """)
+
+# %% [markdown]
+# ### The proof
 #
 # ````{prf:proof}
 # Each copy that arrives counts as an element of its own, even if it repeats an item.
 # Write $U$ for all the copies that were ever taken, and $D = U - A$ for those evicted. For $u$ in
 # $U$, let $\nu^*(u)$ be its last $\nu$: just before its eviction, or else at the end.
 #
-# **Two facts about $\nu$.** Adding the copies of $A$ from the oldest to the newest gives
+# We use two facts about $\nu$. First, adding the copies of $A$ from the oldest to the newest gives
 #
 # ```{math}
 # :label: eq-swap-sum
-# f(A) = \sum_{a \in A} \nu(a).
+# f(A) = \sum_{a \in A} \nu^*(a).
 # ```
 #
-# And the $\nu$ of a held copy never falls. Older copies can leave but cannot arrive, and by
-# submodularity a gain given less is no smaller.
+# Second, the $\nu$ of a held copy never falls. Older copies can leave but cannot arrive, and by
+# submodularity a gain given fewer copies is no smaller.
 #
-# **Step 1: evictions are paid for.** Let $e$ replace $a$ when the algorithm holds $B$. By
-# submodularity, $f(e \mid B - a) \ge f(e \mid B)$, which is at least $2\nu(a)$ by the test. Also
-# $f(a \mid B - a) \le \nu(a)$, because $B - a$ includes the copies older than $a$. So the value held
-# rises by
-#
-# ```{math}
-# :label: eq-swap-rise
-# f(e \mid B - a) - f(a \mid B - a) \ge 2\nu(a) - \nu(a) = \nu^*(a).
-# ```
-#
-# The value held starts at 0, ends at $f(A)$, and does not fall when a copy is simply added. Hence
-#
-# ```{math}
-# :label: eq-swap-evicted
-# \sum_{a \in D} \nu^*(a) \le f(A).
-# ```
-#
-# **Step 2: all that was taken.** Add the copies of $U$ from the oldest to the newest. Each $u$
-# gains at most $\nu^*(u)$, since that is its gain given only some of the older copies. With
-# {eq}`eq-swap-sum` and {eq}`eq-swap-evicted`,
-#
-# ```{math}
-# :label: eq-swap-taken
-# f(U) \le \sum_{a \in A} \nu^*(a) + \sum_{a \in D} \nu^*(a) \le 2 f(A).
-# ```
-#
-# **Step 3: a set's bar never falls.** Call the least $\nu$ in a full set its *bar*. No copy that stays
-# loses $\nu$, and a newcomer starts with $f(e \mid B - a) \ge 2\nu(a)$, which is twice the bar.
-#
-# **Step 4: what was refused.** Write $b_j$ for the bar of set $j$ at the end. Let that set refuse $x$
-# when the algorithm holds $B$. Then:
-#
-# - $f(x \mid U) \le f(x \mid B)$, by submodularity, since $B$ is part of $U$;
-# - $f(x \mid B) \le 2 b_j$, since $x$ failed the test against a bar that by step 3 was at most $b_j$;
-# - $k\, b_j \le \sum_{a \in A_j} \nu^*(a)$, since $b_j$ is the least of these $k$ numbers.
-#
-# So for any $k$ copies that set $j$ refused,
-#
-# ```{math}
-# :label: eq-swap-refused
-# \sum_{x} f(x \mid U) \le 2k\, b_j \le 2 \sum_{a \in A_j} \nu^*(a).
-# ```
-#
-# **Together.** The copies of $X$ outside $U$ were refused, and at most $k$ of them were meant for
-# each set. By monotonicity and {prf:ref}`problem-lem-sum`, then {eq}`eq-swap-taken`, {eq}`eq-swap-refused` and
-# {eq}`eq-swap-sum`,
+# **Step 1: the charges cover $f(X)$.** Add the copies of $U$ from the oldest to the newest. Each $u$
+# gains at most $\nu^*(u)$, since that is its gain given only some of the older copies. Then add the
+# copies of $X$ that were refused. By monotonicity and {prf:ref}`problem-lem-sum`,
 #
 # ```{math}
 # :label: eq-swap-total
-# f(X) \le f(U) + \sum_{x \in X - U} f(x \mid U) \le 2f(A) + 2f(A).
+# \begin{aligned}
+# f(X) &\le \textstyle\sum_{a \in A} \nu^*(a) && \text{kept} \\
+#      &+ \textstyle\sum_{a \in D} \nu^*(a) && \text{evicted} \\
+#      &+ \textstyle\sum_{x \in X - U} f(x \mid U) && \text{refused}
+# \end{aligned}
 # ```
-# ````
 #
-# Here are steps 1, 2 and 4 on the day of news, with the worst $k$ refusals of each set.
-
-# %%
-offers = [event for event in events if isinstance(event, Offer)]
-A = [copy.item for copy in events[-1].held]
-U = [o.item for o in offers if o.taken]
-
-
-def worst_refusals(j):
-    gains = [gain(o.item, U) for o in offers if o.j == j and not o.taken]
-    return sum(sorted(gains)[-k:])
-
-
-steps = {
-    "evicted": (sum(o.rival.nu for o in offers if o.taken and o.rival), f(A)),
-    "taken": (f(U), 2 * f(A)),
-    "refused": (sum(map(worst_refusals, range(max_visits))), 2 * f(A)),
-}
-expect(all(value <= bound for value, bound in steps.values()))
-table(pd.DataFrame(steps, index=["value", "bound"]))
+# These three sums are the three columns of {numref}`fig-storm-charging`. The first is $f(A)$, by {eq}`eq-swap-sum`.
+#
+# **Step 2: the evicted copies cost at most $f(A)$.** Let $e$ evict $a$ when the algorithm holds $B$. Then $e$
+# starts with $\nu(e) = f(e \mid B - a)$, and its $\nu$ never falls. By submodularity and the swap test,
+#
+# ```{math}
+# :label: eq-swap-rise
+# \begin{aligned}
+# \nu^*(e) &\ge f(e \mid B - a) \\
+#          &\ge f(e \mid B) \ge 2\nu^*(a).
+# \end{aligned}
+# ```
+#
+# A copy evicts at most one other. So the evicted copies form disjoint chains, and each chain ends in a kept
+# copy, as $e_1 \to e_3 \to e_5$ does in the figure. Going back along a chain, $\nu^*$ at least halves at each step. Hence
+#
+# ```{math}
+# :label: eq-swap-evicted
+# \begin{aligned}
+# \sum_{a \in D} \nu^*(a) &\le \bigl(\tfrac12 + \tfrac14 + \cdots\bigr) \sum_{a \in A} \nu^*(a) \\
+#   &= f(A).
+# \end{aligned}
+# ```
+#
+# **Step 3: the refused copies cost at most $2f(A)$.** The least $\nu$ in a full set never falls, since no copy that stays
+# loses $\nu$, and by {eq}`eq-swap-rise` a new copy starts no lower than the one that it evicts.
+#
+# Let set $j$ refuse $x$ when the algorithm holds $B$, which is part of $U$. Then $f(x \mid B)$ was below twice the set's least $\nu$ at
+# that time, and so it is below twice the least $\nu$ at the end. By submodularity, for *every* kept copy $a$ in $A_j$,
+#
+# ```{math}
+# :label: eq-swap-refused
+# f(x \mid U) \le f(x \mid B) < 2\nu^*(a).
+# ```
+#
+# A set that has refused a copy is full, so it keeps $k$ copies, and $X$ has at most $k$ meant for it. So we can
+# charge each refused copy of $X$ to a different kept copy. By {eq}`eq-swap-sum`, these charges sum to at most $2f(A)$.
+#
+# **Together,** {eq}`eq-swap-total` gives $f(X) \le f(A) + f(A) + 2f(A)$.
+# ````
 
 # %% [markdown]
 # ## Storm's guarantee
@@ -368,8 +411,8 @@ table(pd.DataFrame(steps, index=["value", "bound"]))
 # ```
 #
 # The sets together hold a quarter of the optimum. The last visit picks the best of the $T' - T + 1$
-# sets still active, so it takes at least an equal share of what they add. This is
-# the reduction for a bound, our {prf:ref}`thm-reduction-bound`, with $\alpha = 1/4$.
+# sets still active, so it gets at least an equal share of what they add. This is
+# the reduction for a bound, {prf:ref}`thm-reduction-bound`, with $\alpha = 1/4$.
 #
 # ````{prf:proof}
 # Stop at the last visit, since later items do not matter. Storm is the swap algorithm on the stream of
@@ -399,9 +442,10 @@ table(pd.DataFrame(steps, index=["value", "bound"]))
 # Together, $\mathrm{OPT} \le 4m\, f(S)$.
 # ````
 #
-# On the day of news, that chain has much room to spare.
+# On the day of news, these inequalities are far from tight.
 
 # %%
+A = [copy.item for copy in events[-1].held]
 m = max_visits - len(news.moments) + 1
 chain = {"OPT": opt, "4 f(A)": 4 * f(A), "4m f(S)": 4 * m * covered}
 expect(pd.Series(chain).round(9).is_monotonic_increasing)
@@ -411,14 +455,42 @@ table(pd.DataFrame([chain]), index=False)
 # Storm holds at most $kT'$ copies. An item costs at most $(k+1)T'$ oracle calls, and a visit at most
 # $T'$: see {ref}`complexity`.
 #
-# ## A loose bound really costs that much
+# (storm-swap-factor)=
+# ### Other swap factors
+#
+# The factor 2 balances the two losses. A smaller factor refuses less and evicts more, and it still has a guarantee.
+# The package takes it as `Storm(k, max_visits, swap_factor=1.25)`, and so does `StormPlusPlus`.
+#
+# ```{prf:theorem} Any swap factor above 1
+# :label: thm-swap-factor
+#
+# Let the swap factor be $1 + \beta$, with $\beta > 0$, and let $C = 2 + \beta + 1/\beta$. Then the swap algorithm has
+# $f(X) \le C f(A)$. Storm gets at least $1/(C\,(T' - T + 1))$ of the optimum, and {ref}`Storm++ <stormplusplus>` at least $1/(2C\delta)$.
+# ```
+#
+# ```{prf:proof}
+# Follow the proof of {prf:ref}`thm-swap`. Step 1 does not use the factor. In step 2, $\nu^*$ now shrinks by a factor of at least
+# $1 + \beta$ at each step back along a chain, so the evicted copies cost at most $\sum_{i \ge 1} (1 + \beta)^{-i} f(A) = f(A)/\beta$.
+# In step 3, the least $\nu$ of a full set still never falls, and the refused copies cost at most $(1 + \beta) f(A)$. With the kept copies, that makes $C f(A)$.
+#
+# The proofs of {prf:ref}`thm-storm` and {prf:ref}`thm-stormplusplus` use the swap test only through this bound, so $C$ takes the place of their 4.
+# ```
+#
+# $C$ is least at the paper's factor, where $\beta = 1$. But a smaller factor can do better on real data, as {ref}`who-wins` shows.
+
+# %%
+C = {f"{1 + beta:g}": 2 + beta + 1 / beta for beta in [0.1, 0.25, 0.5, 1, 2]}
+table(pd.DataFrame([C], index=["C"]).rename_axis(columns="factor"))
+
+# %% [markdown]
+# ## The loss from a loose bound is tight
 #
 # Let $k = 1$, and send $T'$ items with one topic each. Storm puts one in each set. Now send an item
 # with all $T'$ topics, and a visit. The item adds nothing to $A$, so every set refuses it, and Storm
-# shows one topic where it could have shown $T'$. If the items double in size each time, the trick
-# works before every visit.
+# shows one topic where it could have shown $T'$. If the items double in size each time, the same
+# construction works before every visit.
 #
-# ```{prf:theorem} The factor $T' - T + 1$ is needed
+# ```{prf:theorem} The factor $T' - T + 1$ is needed, after the paper's Appendix C.3
 # :label: thm-storm-tight
 #
 # For $k = 1$ and any $1 \le T \le T'$, there is a stream with $T$ visits on which Storm gets exactly
@@ -461,7 +533,7 @@ table(pd.DataFrame(rows, columns=["T", "T′", "OPT / Storm"]), 1, index=False)
 #
 # The paper writes out two such phases, and expects 3 against $3(T' - 1)$. But its pairs stop at topic
 # $2T'$, while their union runs to $3T' - 3$. From $T' = 5$ on, the union has enough new topics to be
-# taken. Letting the pairs run on to $3T' - 2$ mends it, so the paper's conclusion stands.
+# taken. The example works if the pairs run on to $3T' - 2$, so the paper's conclusion stands.
 
 
 # %%
@@ -482,57 +554,61 @@ def outcome(bound, last):
 
 phases = pd.DataFrame(
     [(n, outcome(n, 2 * n), outcome(n, 3 * n - 2)) for n in range(3, 9)],
-    columns=["T′", "as printed", "mended"],
+    columns=["T′", "as printed", "corrected"],
 )
 
 # %% tags=["remove-input"]
-# Storm against the optimum, as printed and mended
+# Storm against the optimum, as printed and corrected
 claimed = [f"3 against {3 * (n - 1)}" for n in phases["T′"]]
 expect(phases["T′"][phases["as printed"] == claimed].tolist() == [3, 4])
-expect(phases.mended.tolist() == claimed)
+expect(phases.corrected.tolist() == claimed)
 table(phases, index=False)
 
 # %% [markdown]
 # ## What to take away
 #
 # - Storm holds $kT'$ items however long the stream, and a constant ratio needs about $kT$.
-# - Each visit that does not come strands a set. The {ref}`next chapter <stormplusplus>` limits that damage.
+# - If $T'$ exceeds $T$, then $T' - T$ sets are never shown, and the guarantee falls. The {ref}`next chapter <stormplusplus>` limits that loss.
 #
 # (storm-exercises)=
 # ## Exercises
+# **1. A swap with no gain** (pencil and paper). An item with gain 0 may replace a copy with $\nu = 0$. Can that
+# matter? Run Storm on the items $\{1\}$, $\{2\}$, $\{1, 2\}$ and one visit, with $p = 1$, $k = 1$ and $T' = 3$.
 #
-# **1. Swapping nothing for nothing.** An item with gain 0 may replace a copy with $\nu = 0$. Can that
-# matter? Try the items $\{1\}$, $\{2\}$, $\{1, 2\}$ and one visit, with $p = 1$, $k = 1$ and $T' = 3$.
-
-# %% tags=["hide-cell"]
-# Solution
-# It can. The last item adds nothing to A, yet alone it is the best slate.
-# It enters set 3 by the test 0 ≥ 2 × 0. Without that swap, Storm would get 1.
-stream = s3mor.Stream.from_triples([({1}, 1, 0), ({2}, 1, 0), ({1, 2}, 1, 1)])
-*_, offer, visit = trace(Storm(k=1, max_visits=3), stream)
-expect(offer.taken and offer.gain == 0)
-{f"set {j + 1} would add": adds for j, adds in visit.gains.items()}
-
-# %% [markdown]
-# **2. Why twice?** Let the factor be $1 + \beta$, with $\beta > 0$. What does the proof
-# of {prf:ref}`thm-swap` give, and which $\beta$ is best?
-
-# %% tags=["hide-cell"]
-# Solution
-# A swap now raises f by β ν, so step 1 gives f(A)/β, and step 2 (1 + 1/β) f(A).
-# Step 4 gives (1 + β) f(A). The sum 2 + β + 1/β is least at β = 1.
-{beta: 2 + beta + 1 / beta for beta in [0.25, 0.5, 1, 2, 4]}
-
-# %% [markdown]
-# **3. A right guess is not enough.** Let $k = T = T' = 1$. Find two items on which Storm gets barely
+# :::{dropdown} Solution
+# It can. The first item fills all three sets, with $\nu = 1, 0, 0$. Set 1 refuses the second item, since $1 < 2 \times 1$.
+# Sets 2 and 3 take it, with $\nu = 1$ and $\nu = 0$.
+#
+# The last item adds nothing to $A$, but it enters set 3, since $0 \ge 2 \times 0$. The visit shows it, and covers both topics.
+# With a strict test, Storm would cover one.
+# :::
+#
+# **2. Why a margin?** (pencil and paper). Let the swap factor be 1, with $T = T' = 1$. Find a stream on which Storm
+# gets only $1/k$ of the optimum. Which step of the proof of {prf:ref}`thm-swap` fails?
+#
+# :::{dropdown} Solution
+# Let every $p$ be 1. Send $k$ items with one new topic each, and then their union. Do this $k$ times, and then send the visit.
+#
+# Each one-topic item gains 1, so it evicts the oldest copy of a full set. Each union gains 0, and is refused.
+# Storm ends with $k$ topics, while the $k$ unions cover $k^2$. Step 2 fails, because $\nu^*$ no longer shrinks along a chain.
+# :::
+#
+# **3. Knowing $T$ is not enough** (pencil and paper). Let $k = T = T' = 1$. Find two items on which Storm gets barely
 # more than a third of the optimum.
+#
+# :::{dropdown} Solution
+# Let both have $p = 1$. The first item has $n$ topics. The second has those and $2n - 1$ more, so its gain is just below $2\nu = 2n$,
+# and it is refused. Storm gets $n/(3n - 1)$ of the optimum, which tends to $1/3$.
+# :::
 
-# %% tags=["hide-cell"]
-# Solution
-# The second item has the first one's n topics, and 2n − 1 more: one too few.
-n = 100
-stream = s3mor.Stream.from_triples([(range(n), 1, 0), (range(3 * n - 1), 1, 1)])
-got = s3mor.run(Storm(k=1, max_visits=1), stream).coverage
-share = got / s3mor.optimum(stream, 1).coverage
-expect(share < 0.34)
-round(share, 3)
+
+# %% tags=["remove-cell"]
+# The numbers in the solutions
+def coverage(max_visits, *items):
+    triples = [(topics, 1, topics is items[-1]) for topics in items]
+    stream = s3mor.Stream.from_triples(triples)
+    return s3mor.run(s3mor.Storm(1, max_visits), stream).coverage
+
+
+expect(coverage(3, {1}, {2}, {1, 2}) == 2)
+expect(coverage(1, range(100), range(299)) == 100)

@@ -1,4 +1,4 @@
-"""Watch the Storm that its chapter writes, and show its run as a step-through and as a grid."""
+"""Watch the Storm that its chapter writes, and show its run: in steps, as a grid, as charges."""
 
 from collections.abc import Sequence
 from copy import deepcopy
@@ -8,12 +8,15 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.patches import Patch, Rectangle
 
 from s3mor import ExpectedCoverage, Item, Stream
 from s3mor_book.steps import Frame, Kind, Stepper, entry, row, text
 
 FILLS = {"took it": "#BFE0F5", "refused it": "#FFFFFF", "frozen": "#DDDDDD"}
+FATES = {"kept": "#7FBFE8", "evicted": "#F5C35B", "refused": "#CFCFCF"}
+BOXES = {"kept": 1, "evicted": 1, "refused": 2}  # the most that a kept copy pays, in units of its ν
 
 
 @dataclass(frozen=True)
@@ -180,3 +183,55 @@ def draw_timeline(frame: pd.DataFrame) -> None:
     axes.spines[:].set_visible(False)
     keys = [Patch(facecolor=fill, edgecolor="#999999", label=s) for s, fill in FILLS.items()]
     axes.figure.legend(handles=keys, loc="outside lower center", ncols=3, handlelength=1)
+
+
+def draw_charges(offers: Sequence[Offer], charges: pd.DataFrame, factor: float) -> None:
+    """Draw the offers to a single set, and below them what each kept copy pays for."""
+    _, (top, bottom) = plt.subplots(2, figsize=(5.4, 6), height_ratios=[6, 5])
+    _draw_offers(top, offers, factor)
+    _draw_boxes(bottom, charges)
+    for axes in top, bottom:
+        axes.grid(False)
+        axes.tick_params(length=0)
+
+
+def _draw_offers(axes: Axes, offers: Sequence[Offer], factor: float) -> None:
+    evictor = {o.rival.item: o.item.id for o in offers if o.taken and o.rival}
+    labels = []
+    for x, offer in enumerate(offers):
+        fate = "evicted" if offer.item in evictor else "kept" if offer.taken else "refused"
+        axes.bar(x, offer.gain, 0.7, color=FATES[fate])
+        axes.text(x, offer.gain / 2, f"{offer.gain:g}", ha="center", va="center_baseline")
+        by = f"\nby {evictor[offer.item]}" if fate == "evicted" else ""
+        labels.append(f"{offer.item.id}\n{fate}{by}")
+    needed = {x: factor * offer.rival.nu for x, offer in enumerate(offers) if offer.rival}
+    edges = [x - 0.5 for x in needed] + [len(offers) - 0.5]
+    axes.stairs(list(needed.values()), edges, baseline=None, color="black", ls="--", lw=1.3)
+    above = edges[-1], max(needed.values(), default=0) + 0.15
+    axes.text(*above, f"{factor:g} × the least ν", ha="right", va="bottom", size=11)
+    axes.set_xticks(range(len(offers)), labels, size=10.5)
+    axes.set(yticks=[], ylabel="gain on arrival", xlim=(-0.5, edges[-1]))
+    axes.margins(y=0.15)
+    axes.set_title("The run", loc="left", weight="bold")
+
+
+def _draw_boxes(axes: Axes, charges: pd.DataFrame) -> None:
+    kept = charges[charges.fate == "kept"].set_index("item").charge
+    left, gap = 0.0, 0.2 * kept.max()
+    for fate, size in BOXES.items():
+        own, times = charges[charges.fate == fate], f"{size}" if size > 1 else ""
+        for y, (payer, nu) in enumerate(kept.items()):
+            paid = own[own["paid by"] == payer]
+            starts = left + paid.charge.cumsum() - paid.charge
+            for x, item, charge in zip(starts, paid["item"], paid.charge, strict=True):
+                axes.barh(y, charge, 0.8, left=x, color=FATES[fate])
+                axes.text(x + charge / 2, y, f"{item}\n{charge:g}", ha="center", va="center")
+            axes.barh(y, size * nu, 0.8, left=left, fill=False, edgecolor="black", clip_on=False)
+        sign = "=" if fate == "kept" else "≤" if own.charge.sum() <= size * kept.sum() else ">"
+        axes.text(left, -0.5, f"{fate}: {times}ν", va="bottom", size=11)
+        total = f"{own.charge.sum():g} {sign} ${times}f(A)$"
+        axes.text(left, len(kept) - 0.45, total, va="top", size=11)
+        left += size * kept.max() + gap
+    axes.set_yticks(range(len(kept)), [f"{item} pays\nν = {nu:g}" for item, nu in kept.items()])
+    axes.set(xticks=[], xlim=(0, left - gap), ylim=(len(kept) - 0.1, -0.9), frame_on=False)
+    axes.set_title("The charges", loc="left", weight="bold")

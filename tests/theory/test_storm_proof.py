@@ -1,8 +1,12 @@
 """Each inequality in the chapter on Storm, in exact arithmetic.
 
-They are checked on a trace of the chapter's Storm, which must show the package's slates each time.
+They are checked for several swap factors, on a trace of the chapter's Storm, which must show the
+package's slates each time.
 """
 
+from collections import Counter
+
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -12,20 +16,22 @@ from s3mor_book.storm import Offer, Visit, trace
 from tests import literal, strategies
 from tests.cells import defined_in
 
-Storm = defined_in("storm", "gain", "factor", "Storm")["Storm"]
+cells = defined_in("storm", "gain", "Storm")
 
 
 class Run:
     """Storm up to the last visit, in the chapter's notation. An item is its position."""
 
-    def __init__(self, triples, k, slack):
+    def __init__(self, triples, k, slack, factor):
+        cells["factor"] = factor
+        self.factor, self.beta = factor, factor - 1
         while not triples[-1][2]:
             triples = triples[:-1]
         self.stream = s3mor.Stream.from_triples(triples)
         self.k, self.m, self.bound = k, slack + 1, len(self.stream.moments) + slack
         oracle = literal.Oracle(triples)
         self.f, self.gain = oracle.f, oracle.gain
-        events = trace(Storm(k, self.bound), self.stream)
+        events = trace(cells["Storm"](k, self.bound), self.stream)
         self.visits = [event for event in events if isinstance(event, Visit)]
         # Each offer, with what was held just before it.
         befores = [(), *(event.held for event in events[:-1])]
@@ -35,7 +41,7 @@ class Run:
         self.U = [offer.item.position for offer, _ in self.offers if offer.taken]
         self.evicted = [o.rival for o, _ in self.offers if o.taken and o.rival]
         slates = [items(self.members(visit.j)) for visit in self.visits]
-        assert slates == s3mor.run(s3mor.Storm(k, self.bound), self.stream).slates
+        assert factor != 2 or slates == s3mor.run(s3mor.Storm(k, self.bound), self.stream).slates
 
     def members(self, j):
         return [copy for copy in self.held if copy.j == j]
@@ -50,6 +56,7 @@ runs = st.builds(
     strategies.triples(max_items=9, max_visits=3).filter(lambda ts: any(t[2] for t in ts)),
     st.integers(1, 3),
     st.integers(0, 3),
+    st.sampled_from([2, 1.125, 1.25, 1.5, 3]),  # each β is a power of two, so all stays exact
 )
 
 
@@ -74,23 +81,26 @@ def test_neither_nu_nor_the_least_nu_of_a_full_set_ever_falls(run):
 
 
 @given(runs)
-def test_step_1_evictions_are_paid_for(run):
-    for offer, B in run.offers:
-        if offer.taken and (a := offer.rival):
-            e, rest = [offer.item.position], items(copy for copy in B if copy != a)
-            assert run.gain(e, rest) >= run.gain(e, items(B)) >= 2 * a.nu
-            assert run.gain(items([a]), rest) <= a.nu
-            assert run.f(items(offer.held)) - run.f(items(B)) >= a.nu
-    assert sum(a.nu for a in run.evicted) <= run.f(run.A)
+def test_step_2_each_kept_copy_pays_for_its_chain(run):
+    replaced = {(o.item, o.j): o.rival for o, _ in run.offers if o.taken}
+    charged = []
+    for kept in run.held:
+        chain = [kept]
+        while a := replaced[chain[-1].item, kept.j]:
+            assert chain[-1].nu >= run.factor * a.nu
+            chain.append(a)
+        assert sum(a.nu for a in chain[1:]) <= kept.nu / run.beta
+        charged += chain[1:]
+    assert Counter(charged) == Counter(run.evicted)
 
 
 @given(runs)
-def test_step_2_all_that_was_taken(run):
+def test_step_1_all_that_was_taken(run):
     last_nu = {(copy.item, copy.j): copy.nu for copy in [*run.held, *run.evicted]}
     taken = [offer for offer, _ in run.offers if offer.taken]
     for i, u in enumerate(taken):
         assert run.gain([run.U[i]], run.U[:i]) <= last_nu[u.item, u.j]
-    assert run.f(run.U) <= sum(last_nu.values()) <= 2 * run.f(run.A)
+    assert run.f(run.U) <= sum(last_nu.values()) <= (1 + 1 / run.beta) * run.f(run.A)
 
 
 @given(runs)
@@ -98,20 +108,20 @@ def test_step_3_what_was_refused(run):
     for offer, B in run.offers:
         if not offer.taken:
             x, final = [offer.item.position], [copy.nu for copy in run.members(offer.j)]
-            assert run.gain(x, run.U) <= run.gain(x, items(B)) < 2 * min(final)
-            assert run.k * run.gain(x, items(B)) <= 2 * sum(final)
+            assert run.gain(x, run.U) <= run.gain(x, items(B)) < run.factor * min(final)
+            assert len(final) == run.k
 
 
 @given(runs)
-def test_the_sets_hold_a_quarter_of_the_optimum(run):
+def test_the_sets_hold_their_share_of_the_optimum(run):
     best = optimum(run.stream, run.k)
     taken = {(offer.item.position, offer.j): offer.taken for offer, _ in run.offers}
     X = [(e, visit.j) for visit, O_t in zip(run.visits, best.slates, strict=True) for e in O_t]
     assert len({visit.j for visit in run.visits}) == len(run.visits)
     assert set(X) <= set(taken)  # every one of these copies did arrive
     refused = sum(run.gain([e], run.U) for e, j in X if not taken[e, j])
-    assert refused <= 2 * run.f(run.A)
-    assert best.coverage <= run.f(run.U) + refused <= 4 * run.f(run.A)
+    assert refused <= run.factor * run.f(run.A)
+    assert best.coverage <= run.f(run.U) + refused <= (2 + run.beta + 1 / run.beta) * run.f(run.A)
 
 
 @given(runs)
@@ -127,6 +137,16 @@ def test_the_last_visit_takes_its_share(run):
         <= run.f(before) + run.m * gains[last.j]
         <= run.m * shown
     )
+
+
+@pytest.mark.parametrize("k", [1, 2, 5])
+def test_a_factor_of_1_gets_one_kth_as_the_exercise_says(k):
+    rounds = [range(c, c + k) for c in range(0, k * k, k)]
+    triples = [(e, 1, 0) for own in rounds for e in [*({c} for c in own), own]]
+    run = defined_in("storm", "gain", "Storm")
+    run["factor"] = 1
+    stream = s3mor.Stream.from_triples([*triples, ((), 1, 1)])
+    assert s3mor.run(run["Storm"](k, 1), stream).coverage == k
 
 
 @given(strategies.triples(max_items=9, p=st.floats(0, 1)), st.integers(1, 2), st.integers(0, 3))
