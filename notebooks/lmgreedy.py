@@ -40,8 +40,8 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # Suppose that memory is free. Then we can keep every item, and at each visit fill the slate with
 # whatever adds most. This is LMGreedy, the paper's greedy algorithm with linear memory.
 #
-# It always gets half of the optimum, and no algorithm can promise more, even one that tosses coins.
-# This chapter proves both parts of that, the paper's Theorem 2.4.
+# It always gets half of the optimum, and no algorithm can guarantee more, even a randomized one.
+# These are the two parts of the paper's Theorem 2.4, and this chapter proves both.
 
 # %% tags=["hide-input"]
 # Imports
@@ -66,7 +66,7 @@ use_style()
 # It is the locally greedy algorithm of {cite:t}`fisher1978analysis`, with one
 # {ref}`part <problem-matroids>` for each visit.
 #
-# :::{prf:algorithm} LMGreedy
+# :::{prf:algorithm} LMGreedy, the paper's Algorithm 3
 # :label: alg-lmgreedy
 #
 # **When item $e$ arrives:** put it in the pool.
@@ -122,15 +122,15 @@ same
 # %% [markdown]
 # ## It gets half
 #
-# How can greed go wrong? Take two equally good stories, and then a third that repeats the first.
+# How can a greedy choice go wrong? Take two equally good items, and then a third that repeats the first.
 
 # %%
-stories = {
+items = {
     "Derby": ({"sport"}, 1, False),
     "Opera": ({"music"}, 1, True),
     "Club sold": ({"sport", "money"}, 1, True),
 }
-stream = s3mor.Stream.from_triples(stories.values(), ids=stories)
+stream = s3mor.Stream.from_triples(items.values(), ids=items)
 greedy, best = s3mor.run(LMGreedy(k=1), stream), s3mor.optimum(stream, k=1)
 
 # %% tags=["remove-input"]
@@ -139,11 +139,11 @@ expect((greedy.slates[0], greedy.coverage, best.coverage) == ([0], 2, 3))
 table(slates_by_visit(stream, {"LMGreedy": greedy, "optimum": best}))
 
 # %% [markdown]
-# LMGreedy spends its first visit on sport, which the last story would have brought anyway. But the
-# story that it passed over was worth no more than the one that it took. Each loss is matched by a
+# LMGreedy spends its first visit on sport, which the last item would have covered anyway. But the
+# item that it passed over was worth no more than the one that it took. Each loss is matched by a
 # gain at least as large.
 #
-# :::{prf:theorem} LMGreedy is 1/2-competitive
+# :::{prf:theorem} LMGreedy is 1/2-competitive, the first part of the paper's Theorem 2.4
 # :label: thm-lmgreedy
 #
 # For every stream, every $k$ and every monotone submodular $f$ with $f(\emptyset) = 0$, the slates
@@ -190,7 +190,7 @@ expect(min(np.diff(chain)) > -1e-9, "A step fails for your algorithm.")
 
 # %% [markdown]
 # (repair-half)=
-# ## Nobody can promise more
+# ## No deterministic algorithm beats 1/2
 #
 # The paper argues this with two items and a visit, and then a duplicate of whichever was shown. But
 # items do not expire, so the second visit can show the other one, and reach the optimum.
@@ -206,10 +206,10 @@ for first in (1, False), (0, True):
     expect(share_of_optimum(LMGreedy(k=1), stream) == 1)
 
 # %% [markdown]
-# The theorem is right all the same. The adversary only has to leave no time for catching up: it waits
-# for many visits, and then undoes them all with a single item.
+# The theorem is right all the same. The adversary must leave no visits for catching up. So it waits
+# until the last visit, and then sends a single item that covers all that the algorithm has shown.
 #
-# :::{prf:theorem} Half is the best possible without chance
+# :::{prf:theorem} No deterministic algorithm beats 1/2
 # :label: thm-half
 #
 # For every deterministic algorithm, every $k$ and every $T$, some stream with $T$ visits has
@@ -218,15 +218,15 @@ for first in (1, False), (0, True):
 # :::
 #
 # :::{prf:proof}
-# Let $w = k(T - 1)$, and let every $p$ be 1. Send $2w + k - 1$ *singles*, each with one topic of its
+# Let $w = k(T - 1)$, and let every $p$ be 1. Send $2w + k - 1$ *singletons*, which are items with one topic of their
 # own, and then $T - 1$ visits. The algorithm is deterministic, so we know beforehand what it will show.
-# Choose a set $Y$ of $w$ singles that includes all of that. Before the last visit, send one item with the topics of $Y$ and one new topic.
+# Choose a set $Y$ of $w$ singletons that includes all of that. Before the last visit, send one item with the topics of $Y$ and one new topic.
 #
 # No item has more than one topic outside $Y$, so $f(S) \le w + k = kT$. The optimum shows the
-# $w + k - 1$ singles outside $Y$ and the last item, and covers $k(2T - 1)$ topics.
+# $w + k - 1$ singletons outside $Y$ and the last item, and covers $k(2T - 1)$ topics.
 # :::
 #
-# `half_adversary` plays this game against any algorithm.
+# `half_adversary` builds this stream for any deterministic algorithm.
 
 # %%
 for T in 2, 5, 20:
@@ -237,15 +237,16 @@ for T in 2, 5, 20:
 # %% [markdown]
 # ## No randomized algorithm beats 1/2 either
 #
-# That adversary must foresee the algorithm's choices. If it cannot, it can toss coins of its own.
-# It offers many equally good items, waits for the picks, and *then* draws a few items at random. Their topics
-# never come again. All other topics return, grouped into new items.
+# That adversary must predict the algorithm's choices. Against a randomized algorithm, it draws its stream at random.
+# It sends many equally good items, waits for the visits, and *then* draws one item in $n$. The topics of the drawn items
+# are in no later item. All other topics return in the next *phase*, grouped into new items. If the topics are the cells
+# of a grid, the first phase sends its columns, and the second sends the rows of what is left.
 #
-# With hindsight we would show the drawn items, while we can. The algorithm cannot tell which they are,
+# The optimum shows the drawn items, in their own phase. The algorithm cannot tell which they will be,
 # so most of its picks go to topics that return anyway.
 #
-# The adversary repeats this for $R$ phases, and draws one item in $n$ each time. Each phase has $L$ times
-# fewer visits than the one before, and larger items. So going back for an old item is of little use.
+# There are $R$ phases. Each has $L$ times fewer visits than the one before, and larger items, so an item of an
+# earlier phase is of little use.
 
 
 # %%
@@ -266,27 +267,40 @@ def phases(n, R, L, seed, k=1):
     return stream, [stream[i] for i in drawn]
 
 
-# %% mystnb={"figure": {"caption": "Two phases, with $n = L = 3$. Each square is a topic. The first items are columns, and three are shown. Then three columns are drawn, and the next items are the rows of what is left. LMGreedy's row crosses columns that it has covered already.", "name": "fig-lmgreedy-phases"}, "image": {"alt": "Four grids of three rows and nine columns. In phase 1, LMGreedy and hindsight each fill three columns. In phase 2, three columns are hatched as drawn. Hindsight had filled exactly those, so its row is all new. LMGreedy's row overlaps its own columns."}} tags=["hide-input"]
-# A picture of two phases
-k = 1  # try 2
-stream, drawn = phases(n=3, R=2, L=3, seed=5, k=k)
-slates = s3mor.run(LMGreedy(k), stream).slates
-shown = [stream[i] for slate in slates for i in slate]
-picks = {"LMGreedy": shown, "hindsight": drawn}
-draw_phases(picks, drawn, k)
+# %% [markdown]
+# Follow the topics that are still *in play*: not yet covered, and due to return. In a phase, the algorithm has room
+# to cover $1/n$ of them. Then the draw removes $1/n$ of the rest for good. So the algorithm loses almost one topic for
+# each that it covers. Showing the drawn items loses none.
+
+
+# %%
+def expected_coverage(n, R):  # as shares of all the topics
+    in_play, online, offline = 1, [0], [0]
+    for _ in range(R):
+        online.append(online[-1] + in_play / n)
+        in_play *= (1 - 1 / n) ** 2
+        offline.append(offline[-1] + (1 - offline[-1]) / n)
+    return pd.DataFrame({"online": online, "offline": offline})
+
+
+n = 20  # try 3
+curves = expected_coverage(n, R=5 * n)
+
+# %% mystnb={"figure": {"caption": "Why the limit is 1/2. An online algorithm that shows each phase's own items starts as well as the optimum. But the draws remove about as many topics as it covers, so it stops near one half.", "name": "fig-lmgreedy-phases", "width": "520px"}, "image": {"alt": "Two curves of the share of topics covered, over 100 phases. They start together. The offline curve rises to almost 1, and the online curve levels off just above a dashed line at one half."}} tags=["hide-input"]
+# Draw the two curves
+draw_phases(curves)
 plt.show()
 
 # %% tags=["remove-input", "hide-output"]
 # The numbers behind the figure
-row = picks["LMGreedy"][-1].topics
-expect(k == len({y for _, y in row}) == 1 and f(shown) < f(drawn))
-table(pd.DataFrame({"topics": {who: f(picks[who]) for who in picks}}), 0)
+expect(0.5 < curves.online.iloc[-1] / curves.offline.iloc[-1] < 0.53)
+table(curves[::n].reset_index(names="phases"), 3, index=False)
 
 # %% [markdown]
-# :::{prf:theorem} Half is the best possible with chance too
+# :::{prf:theorem} No randomized algorithm beats 1/2, the second part of the paper's Theorem 2.4
 # :label: thm-half-random
 #
-# Take any randomized algorithm, even one with unlimited memory that is told $T$. For every $k$ and all
+# Take any randomized algorithm, even one with unlimited memory that knows $T$. For every $k$ and all
 # integers $n, R, L \ge 2$, some fixed stream has
 #
 # $$\frac{\mathbb{E}\,f(S)}{\mathrm{OPT}} \le \frac{\frac{n}{2n-1} + \frac{R}{nL}}{1 - (1 - 1/n)^R}.$$ (lmgreedy-eq-random)
@@ -306,13 +320,13 @@ table(pd.DataFrame({"topics": {who: f(picks[who]) for who in picks}}), 0)
 # **The optimum** can show each phase's drawn items in that phase. They cover $1/n$ of $U_r$, so
 # $\mathrm{OPT} \ge 1 - (1 - 1/n)^R$, whatever is drawn.
 #
-# **Late picks** are items of an earlier phase. In phase $r$ each covers at most $1/(nLm_r)$, and there
-# are at most $m_r$ of them. All phases' late picks add at most $R/(nL)$.
+# **A late pick** is an item that is shown after its own phase. In phase $r$ each covers at most $1/(nLm_r)$, and there
+# are at most $m_r$ of them. So the late picks of all phases add at most $R/(nL)$.
 #
-# **The other picks** are timely. Let $X_r$ be the share of topics that are in $U_r$ and in no timely
+# **A timely pick** is shown in its own phase. Let $X_r$ be the share of topics that are in $U_r$ and in no timely
 # pick of an earlier phase. Whether $x$ is among these depends only on $x_1, \dots, x_{r-1}$, so the items
 # of phase $r$ split them evenly. Showing a fraction $a \le 1/n$ of those items therefore gains $aX_r$.
-# The draw comes afterwards, and spares each item with probability $1 - 1/n$. So, given the picks,
+# The draw comes afterwards, and leaves each item with probability $1 - 1/n$. So, given the picks,
 #
 # $$\mathbb{E}\,X_{r+1} = (1 - a)(1 - 1/n)\,X_r.$$
 #
@@ -330,10 +344,10 @@ table(pd.DataFrame({"topics": {who: f(picks[who]) for who in picks}}), 0)
 # an average over the draws, so some fixed draw is at least as bad.
 # :::
 #
-# This argument is ours. It resembles that of {cite:t}`kapralov2013online`, who hold online welfare
-# maximization to 1/2 unless NP = RP. Ours needs no such assumption.
+# This proof is ours. It resembles that of {cite:t}`kapralov2013online`, who show that no efficient algorithm for online welfare
+# maximization beats 1/2 unless NP = RP. Ours needs no such assumption.
 #
-# A stream small enough to run gets only part of the way.
+# A stream that is small enough to run has few phases, so its ratio is still far above 1/2. On it, LMGreedy does about as well as the curve predicts.
 
 # %%
 n = 3  # try 2
@@ -341,11 +355,13 @@ shares = []
 for seed in range(30):
     stream, drawn = phases(n, R=3, L=3, seed=seed)
     shares.append(s3mor.run(LMGreedy(k=1), stream).coverage / f(drawn))
-print(f"{stream}: LMGreedy gets {np.mean(shares):.2f} on average")
+online, offline = expected_coverage(n, R=3).iloc[-1]
+print(f"LMGreedy: {np.mean(shares):.2f}, predicted: {online / offline:.2f}")
+expect(abs(np.mean(shares) - online / offline) < 0.05)
 
 # %% [markdown]
-# Larger ones soon have too many topics to store. But we can follow the bound {eq}`lmgreedy-eq-random` on its
-# way to 1/2, as $n$ grows.
+# Larger streams soon have too many topics to store. But we can compute the bound {eq}`lmgreedy-eq-random`, and see it
+# approach 1/2 as $n$ grows.
 
 
 # %%
@@ -374,56 +390,42 @@ storm = s3mor.run(s3mor.Storm(k=1, max_visits=2), stream)
 expect(greedy.slates == [[2], [3]] and storm.slates == [[0], [3]])
 say(f"""
 LMGreedy covers {greedy.coverage:.0f} topics, and Storm {storm.coverage:.0f}. LMGreedy takes the third
-item, which the fourth makes useless. For a number that nobody can exceed, see
+item, which the fourth makes useless. For a number that no algorithm can exceed, see
 {{ref}}`the upper bound <upper-bound>`.
 """)
 
 # %% [markdown]
 # ## What to take away
 #
-# - Greedy gets half of the optimum, with no knowledge of the visits. Nobody can promise more.
+# - Greedy gets half of the optimum, with no knowledge of the visits. No algorithm can guarantee more.
 # - It holds all $N$ items, and a visit costs up to $Nk$ oracle calls. {ref}`Storm <storm>` avoids both.
 #
 # ## Exercises
+# **1. Approximate picks** (pencil and paper). Suppose that each pick gains at least $\alpha$ times the largest gain, for some
+# $0 < \alpha \le 1$. What ratio does the proof of {prf:ref}`thm-lmgreedy` give?
 #
-# **1.** Suppose that each pick gains only $\beta$ times the largest gain, or more. What ratio is left?
-#
-# :::{dropdown} The argument
-# Inequality {eq}`lmgreedy-eq-passed` becomes $f(o \mid S) \le v_t / (\beta k)$, so the ratio is
-# $\beta / (1 + \beta)$.
+# :::{dropdown} Solution
+# Each of the $k$ picks now gains at least $\alpha f(o \mid S)$, so {eq}`lmgreedy-eq-passed` becomes
+# $f(o \mid S) \le v_t / (\alpha k)$. The rest of the proof gives $\mathrm{OPT} \le (1 + 1/\alpha) f(S)$, which is a ratio of
+# $\alpha / (1 + \alpha)$.
 # :::
-
-
-# %% tags=["hide-cell"]
-# Solution: a greedy that takes the worst item allowed
-class Sloppy(LMGreedy):
-    def on_visit(self):
-        gain = self.shown.gain
-        bar = beta * max(map(gain, self.pool))
-        return [min((e for e in self.pool if gain(e) >= bar), key=gain)]
-
-
-beta = 0.5
-worst = min(share_of_optimum(Sloppy(k=1), random_stream(s)) for s in range(30))
-expect(worst >= beta / (1 + beta))
-print(f"worst share {worst:.3f}, bound {beta / (1 + beta):.3f}")
-
-# %% [markdown]
+#
 # (lmgreedy-exact)=
-# **2.** For $k = 1$, sharpen {prf:ref}`thm-lmgreedy` to $\frac{T}{2T-1}$, which matches
+# **2. The exact ratio** (pencil and paper). For $k = 1$, sharpen {prf:ref}`thm-lmgreedy` to $\frac{T}{2T-1}$, which matches
 # {prf:ref}`thm-half`.
 #
-# :::{dropdown} The argument
+# :::{dropdown} Solution
 # The optimum's item $o_t$ is a candidate at visits $t$ and $T$, so $f(o_t \mid S_{\le T-1})$ is at most
-# $v_t$ and at most $v_T$. By monotonicity and {prf:ref}`problem-lem-sum`,
+# $v_t$ and at most $v_T$. Add the optimum's items to $S_{\le T-1}$, whose value is $f(S) - v_T$. By monotonicity and {prf:ref}`problem-lem-sum`,
 #
 # $$\mathrm{OPT} \le f(S) - v_T + \min\bigl(f(S),\, T v_T\bigr).$$
 #
-# If $v_T \ge f(S)/T$, use the first term of the minimum, and otherwise the second.
+# If $v_T \ge f(S)/T$, use the first term of the minimum, and otherwise the second. Either way,
+# $\mathrm{OPT} \le (2 - 1/T) f(S)$.
 # :::
 
 # %% tags=["hide-cell"]
-# Solution: the worst of all streams with three items and three topics
+# Solution in code: the worst of all streams with three items and three topics
 streams = (
     s3mor.Stream(np.reshape(cells, (3, 3)), p=[1, 1, 1], visits=[0, 1, 1])
     for cells in product([0, 1], repeat=9)
