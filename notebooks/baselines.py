@@ -56,7 +56,7 @@ from s3mor_book.notes import expect
 # %% [markdown]
 # The paper restarts both baselines after each visit, with the objective $h(X) = f(X \mid S_{\le t-1})$.
 # So they never show an item again, while the Storms may. {ref}`real-readers` measures how much of the
-# Storms' lead comes from that handicap.
+# Storms' lead comes from that difference.
 #
 # ## Sieve++
 #
@@ -167,7 +167,7 @@ class Preemption(s3mor.Algorithm):
 
 
 # %% [markdown]
-# Both classes show the package's slates:
+# Both classes show the same slates as the package's:
 
 # %%
 rng = np.random.default_rng(0)
@@ -206,7 +206,7 @@ round(ratio, 2)
 # (baselines-restarts)=
 # ## What restarting costs
 #
-# If all the news comes before the first visit, as in {prf:ref}`thm-memory`, the baselines show one
+# If all the items arrive before the first visit, as in {prf:ref}`thm-memory`, the baselines show one
 # slate and forget the rest. They get $1/T$ of the optimum:
 
 # %%
@@ -230,8 +230,8 @@ table(pd.DataFrame(shares, index=["Sieve++", "Preemption", "Storm(T)"]))
 # visit would add. Then over $T$ visits, $f(S) \ge \frac{\alpha}{\alpha + T}\,\mathrm{OPT}$.
 # ```
 #
-# The idea is to cut each optimal slate into pieces, by when its items arrived. Each of our slates then
-# answers for at most $T$ pieces.
+# The idea is to cut each optimal slate into pieces, by when its items arrived. Each of our slates is then
+# charged for at most $T$ pieces.
 #
 # ````{prf:proof}
 # Let $O_{t,s}$ be the items of $O_t$ that arrived between visits $s - 1$ and $s$. There are at most
@@ -303,59 +303,50 @@ table(pd.DataFrame(misses, index=["share of runs that get 0"]).T)
 # each pick is the best, and {prf:ref}`thm-swap` that each copy was taken or failed the test.
 #
 # {cite:t}`feldman2018less` prove $1/4$ on average with the skip, for a stream that is fixed in advance.
-# That covers Storm with one visit. With more, the coins decide which set is frozen, and so which copies
+# That covers Storm with one visit. With more, the random skips decide which set is frozen, and so which copies
 # arrive later. That case is unproved, though we know of no stream on which the average fails.
 #
 # ## What to take away
 #
-# - The baselines drop all their candidates at a visit, which hurts most when the news comes early.
+# - The baselines drop all their candidates at a visit, which hurts most when the good items arrive early.
 # - The paper's experiments sample, and its theorems do not cover that.
 #
 # ## Exercises
+# **1. An empty slate** (pencil and paper). One item arrives, with one topic and $p = 1/2$. Then the user visits twice.
+# What does each algorithm cover?
 #
-# **1. An empty slate.** The user visits twice, with no new item in between. What does each algorithm
-# show?
+# :::{dropdown} Solution
+# All of them show the item at the first visit. The baselines then restart, so their second slate is empty, and they
+# cover $1/2$. LMGreedy and Storm($T$) show the item again, and cover $1 - (1/2)^2 = 3/4$.
+# :::
+#
+# **2. Missing the one good item** (pencil and paper). Show that Stochastic-Greedy misses the one item that has a
+# topic, in the example above, with probability at most $\varepsilon$.
+#
+# :::{dropdown} Solution
+# Each pick samples $s \ge \frac{n}{k} \ln\frac{1}{\varepsilon}$ of the items that are left, and at most $n$ are left. So it misses the good item with
+# probability at most $1 - s/n \le \mathrm{e}^{-s/n}$. All $k$ picks miss it with probability at most
+# $\mathrm{e}^{-ks/n} \le \varepsilon$.
+# :::
+#
+# **3. When restarting helps** (pencil and paper). Find a stream on which both baselines beat Storm($T$).
+#
+# :::{dropdown} Solution
+# Let $k = 1$, and give each item one topic of its own. Send two items with $p = 0.5$ and a visit, and then an item with $p = 0.9$ and a visit.
+#
+# Storm's two sets hold the first two items, and the first visit shows one of them. The other set refuses the third item, since
+# $0.9 < 2 \times 0.5$. So Storm covers 1. The baselines hold nothing when the third item arrives, so they take it, and cover 1.4.
+# :::
 
-# %% tags=["hide-cell"]
-# Solution
-# The baselines have forgotten everything. The others show the story again,
-# which gives the user a second chance to click it.
-for algorithm in [
-    SievePlusPlus(k=1),
-    Preemption(k=1),
-    s3mor.Storm(k=1, max_visits=2),
-    s3mor.LMGreedy(k=1),
-]:
-    algorithm.add("derby", "sport", 0.5)
-    print(type(algorithm).__name__, algorithm.visit(), algorithm.visit())
 
-# %% [markdown]
-# **2. Missing the scoop.** Work out the chance that Stochastic-Greedy misses the scoop,
-# and compare it with $\varepsilon$.
+# %% tags=["remove-cell"]
+# The numbers in the solutions
+def coverages(*triples):
+    stream = s3mor.Stream.from_triples(triples)
+    rivals = s3mor.Storm(1, 2), SievePlusPlus(1), Preemption(1)
+    return [round(s3mor.run(a, stream).coverage, 9) for a in rivals]
 
-# %% tags=["hide-cell"]
-# Solution
-# Pick i samples `size` of the n − i items left, and misses with the chance
-# 1 − size/(n − i). That is at most exp(−size/n), so k misses have at most ε.
-n, picks, epsilon = 100, 10, 0.1
-size = math.ceil(n / picks * math.log(1 / epsilon))
-chance = math.prod(1 - size / (n - i) for i in range(picks))
-expect(chance <= epsilon and abs(chance - misses["Stochastic-Greedy"]) < 0.03)
-round(chance, 3)
 
-# %% [markdown]
-# **3. When forgetting pays.** Find a stream on which both baselines beat Storm, though Storm knows $T$.
-
-# %% tags=["hide-cell"]
-# Solution
-# Storm's second set holds an old item, and refuses one that is not twice as
-# good. The baselines meet that item with nothing in hand.
-stream = s3mor.Stream.from_triples(
-    [({1}, 0.5, False), ({2}, 0.5, True), ({3}, 0.9, True)]
-)
-rivals = s3mor.Storm(1, 2), SievePlusPlus(1), Preemption(1)
-got = {
-    type(a).__name__: round(s3mor.run(a, stream).coverage, 2) for a in rivals
-}
-expect(got["Storm"] < min(got["SievePlusPlus"], got["Preemption"]))
-got
+expect(coverages(({1}, 0.5, 2)) == [0.75, 0.5, 0.5])
+expect(misses["Stochastic-Greedy"] <= 0.1)
+expect(coverages(({1}, 0.5, 0), ({2}, 0.5, 1), ({3}, 0.9, 1)) == [1, 1.4, 1.4])

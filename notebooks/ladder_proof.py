@@ -38,8 +38,8 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # # The proofs of our own results
 #
 # This appendix proves the guarantee of {ref}`Ladder++ <ladder>`. Then it shows
-# {ref}`which guarantees survive a site's rules <rules-proofs>`, and proves {ref}`that of the re-ranker <reranking-proof>`. None of it is in the paper, and none
-# of it has been peer reviewed, so cells try the results on random streams.
+# {ref}`which guarantees hold under a site's rules <rules-proofs>`, and proves {ref}`that of the re-ranker <reranking-proof>`. None of it is in the paper, and none
+# of it has been peer reviewed, so cells check the results on random streams.
 
 # %% tags=["hide-cell", "setup"]
 # Imports
@@ -133,7 +133,7 @@ expect(
 # %% [markdown]
 # ### What a score says
 #
-# ```{prf:lemma} Scores are honest
+# ```{prf:lemma} A score bounds the gain
 # :label: ladder-lem-score
 #
 # Let $\theta$ be a power of two, and take $S$ and the pool as an offer of $e$ finds them.
@@ -143,9 +143,9 @@ expect(
 # ```
 #
 # ```{prf:proof}
-# Each round of the climb meets more of the pool, so by submodularity the score never rises.
+# Each round of the loop in {prf:ref}`alg-ladder` takes a gain given more of the pool, so by submodularity the score never rises.
 #
-# 1. The copy entered, so the climb stopped because $s$ was at least the rung being tried. The score before it
+# 1. The copy entered, so the loop stopped because $s$ was at least the rung being tried. The score before it
 #    lay on that rung, and $s$ is no larger. So that rung is $\theta$, and $s = f(e \mid S + P(\theta))$.
 # 2. Take the first score below $\theta$. It was a gain given $S + P(\theta')$, where $\theta'$ is $\infty$ or the
 #    rung of a score of at least $\theta$. So $\theta' \ge \theta$, and $P(\theta')$ is part of $P(\theta)$.
@@ -153,7 +153,7 @@ expect(
 
 
 # %%
-def scores_are_honest(run):
+def scores_bound_gains(run):
     for offer in run.offers:
         copy = offer.copy
         for theta in {run.rung(c.score) for c in offer.before + offer.pool}:
@@ -165,13 +165,13 @@ def scores_are_honest(run):
                 yield theta, gain
 
 
-check(scores_are_honest)
+check(scores_bound_gains)
 
 # %% [markdown]
 # ### The last pick
 #
-# Let $\ell_t$ be the gain of the $k$-th pick at visit $t$: the *last pick*. If the slate is short, the pool has
-# run out, and we set $\ell_t = 0$. Greedy's gains never rise from pick to pick, and it always takes the best
+# Let $\ell_t$ be the gain of the $k$-th pick at visit $t$: the *last pick*. If the slate is short, the pool is
+# empty, and we set $\ell_t = 0$. Greedy's gains never rise from pick to pick, and it always takes the best
 # copy left. That gives two facts.
 #
 # - **(G1)** Slate $t$ gains at least $k\ell_t$.
@@ -189,7 +189,7 @@ print("The last picks of the example:", last_picks(example))
 # %% [markdown]
 # ### Epochs and their levels
 #
-# The last pick goes up and down, but we need a yardstick that only rises. So cut the run after each slate whose
+# The last pick goes up and down, but we need a quantity that never falls. So cut the run after each slate whose
 # $\ell_t$ is no larger than any later one. The pieces are the *epochs*. The offers that follow a cut belong to the
 # next epoch. Let $F_i$ be what the slates of epoch $i$ gain, so that $\sum_i F_i = F$.
 #
@@ -218,11 +218,11 @@ for epoch in epochs(example):
     )
 
 # %% [markdown]
-# Each copy on a rung added much to the copies before it, so together they are worth much. If greedy later finds each
-# of them worth little, our slates must have covered most of that worth. So an epoch that gains little cannot put many
+# Each copy on a high rung had a large gain given the copies before it, so together they have a large value. If greedy later finds that each
+# of them gains little, our slates must have covered most of that value. So an epoch that gains little cannot put many
 # copies on a high rung.
 #
-# ```{prf:lemma} A high rung fills slowly
+# ```{prf:lemma} Few copies enter a high rung
 # :label: ladder-lem-count
 #
 # Let $\theta > \gamma_i$. If $n$ copies enter rung $\theta$ during epoch $i$, and none of them is dropped by its
@@ -240,7 +240,7 @@ for epoch in epochs(example):
 
 
 # %%
-def high_rungs_fill_slowly(run):
+def few_enter_high_rungs(run):
     for epoch in epochs(run):
         offers = [o for o in run.offers if o.copy.visits in epoch]
         kept = {o.copy for o in offers if o.taken} - {o.dropped for o in offers}
@@ -248,7 +248,7 @@ def high_rungs_fill_slowly(run):
             yield n * (theta - level(run, epoch)), gained(run, epoch)
 
 
-check(high_rungs_fill_slowly)
+check(few_enter_high_rungs)
 
 # %% [markdown]
 # Summing this over the rungs brings in a series:
@@ -257,7 +257,7 @@ check(high_rungs_fill_slowly)
 # h(x) = \frac{1}{x - 1} + \frac{1}{2x - 1} + \frac{1}{4x - 1} + \cdots
 # $$
 #
-# It is convex and falling for $x > 1$.
+# It is convex and decreasing for $x > 1$.
 
 
 # %%
@@ -270,25 +270,25 @@ print(f"h(2) = {h(2):.4f}, h(4) = {h(4):.4f}")
 # %% [markdown]
 # ### The floor
 #
-# The floor records what a full pool has cost us. A rung *loses* when a copy is dropped from it. When a full pool refuses
-# an offer, its lowest rung loses too. The *floor* $\phi_i$ is twice the highest rung that has lost by the end of
-# epoch $i$, or 0 if none has. Floors never fall either. In the example, rung 4 loses A in the second epoch.
+# The floor bounds the scores that a full pool has cost us. A rung *has a loss* when a copy is dropped from it. When a full pool refuses
+# an offer, its lowest rung has a loss too. The *floor* $\phi_i$ is twice the highest rung that has had a loss by the end of
+# epoch $i$, or 0 if none has. Floors never fall either. In the example, rung 4 has a loss in the second epoch, when A is dropped.
 #
-# Memory *binds* in epoch $i$ if $\phi_i$ is positive and at least $4\gamma_i$. Then the pool was full of high scores,
-# and those have to be paid for in coverage. This is the only place where $M$ matters.
+# Epoch $i$ is *memory-limited* if $\phi_i$ is positive and at least $4\gamma_i$. Then the pool was once full of high scores,
+# which by the last lemma can happen only if the slates gained much. This is the only place where $M$ matters.
 #
-# ```{prf:lemma} A floor that binds is low
+# ```{prf:lemma} A bound on the floor
 # :label: ladder-lem-floor
 #
-# If memory binds in epoch $i$, then $\phi_i \le 6.43\,F/M$.
+# If epoch $i$ is memory-limited, then $\phi_i \le 6.43\,F/M$.
 # ```
 #
 # ```{prf:proof}
-# Let $\psi = \phi_i/2$, the highest rung that has lost by the end of the epoch. Look at the last time that it did.
+# Let $\psi = \phi_i/2$, the highest rung that has had a loss by the end of the epoch. Look at its last loss.
 # Just afterwards the pool held $M$ copies, all on rung $\psi$ or above. None of them is dropped by the end of the
 # epoch, since that would be a later loss or a higher one.
 #
-# As memory binds, $\gamma_j \le \gamma_i \le \psi/2$ for every $j \le i$. Count the $M$ copies by the epoch in which they
+# As the epoch is memory-limited, $\gamma_j \le \gamma_i \le \psi/2$ for every $j \le i$. Count the $M$ copies by the epoch in which they
 # entered and by their rung, with {prf:ref}`ladder-lem-count`:
 #
 # $$
@@ -305,22 +305,22 @@ def floor(run, epoch):  # an offer's `low` is 0 unless the pool was full
     return 2 * run.rung(low) if low else 0
 
 
-def binding_floors_are_low(run):
+def floors_are_bounded(run):
     for epoch in epochs(run):
         if floor(run, epoch) >= 4 * level(run, epoch):
             yield floor(run, epoch), 4 * h(2) * run.coverage / run.memory
 
 
-check(binding_floors_are_low)
+check(floors_are_bounded)
 
 # %% [markdown]
 # ### The threshold
 #
 # Now we can say which rungs are high. The *threshold* $\theta_i$ is the lowest power of two that is at least $2\gamma_i$ and at
-# least $\phi_i$, or 0 if both are 0. So thresholds never fall. If memory binds, $\theta_i = \phi_i$. Otherwise
-# $2\gamma_i \le \theta_i < 4\gamma_i$, or both are 0. The floor makes this true:
+# least $\phi_i$, or 0 if both are 0. So thresholds never fall. In a memory-limited epoch, $\theta_i = \phi_i$. Otherwise
+# $2\gamma_i \le \theta_i < 4\gamma_i$, or both are 0. Since $\theta_i \ge \phi_i$, we have a third fact.
 #
-# - **(Safe)** By the end of epoch $i$, no copy with a positive score of $\theta_i$ or more has been refused or
+# - **(G3)** By the end of epoch $i$, no copy with a positive score of $\theta_i$ or more has been refused or
 #   dropped.
 
 
@@ -397,7 +397,7 @@ def witness_adds_little(run):
 check(witness_adds_little)
 
 # %% [markdown]
-# ```{prf:lemma} Nothing else adds much
+# ```{prf:lemma} A missed item adds little
 # :label: ladder-lem-missed
 #
 # Let visit $t$ be in epoch $i$. Every item that has arrived by then, and is not in $S_t$, has
@@ -408,11 +408,11 @@ check(witness_adds_little)
 # Look at the last offer of $e$ before visit $t$. Its copy has not been shown since, or there would have been
 # another offer.
 #
-# *Its score was positive, and at least $\theta_i$.* By (Safe), the copy was still in the pool at visit $t$. Greedy
+# *Its score was positive, and at least $\theta_i$.* By (G3), the copy was still in the pool at visit $t$. Greedy
 # left it there, so (G2) applies.
 #
 # *Its score was below $\theta_i$.* By {prf:ref}`ladder-lem-score`, $e$ added less than $\theta_i$ to the
-# $S + P(\theta_i)$ of that moment. By (Safe), each copy in that $P(\theta_i)$ is shown or lasts to the end of the
+# $S + P(\theta_i)$ of that moment. By (G3), each copy in that $P(\theta_i)$ is shown or lasts to the end of the
 # epoch, so it ends in $S$ or in $W$. So $e$ added less than $\theta_i$ to a part of $S + W$, and it adds no more to
 # the whole.
 #
@@ -421,7 +421,7 @@ check(witness_adds_little)
 
 
 # %%
-def nothing_else_adds_much(run):
+def missed_items_add_little(run):
     both = run.given(copies=witness(run))
     for epoch in epochs(run):
         for t in epoch:
@@ -431,7 +431,7 @@ def nothing_else_adds_much(run):
                 yield both.gain(item), most
 
 
-check(nothing_else_adds_much)
+check(missed_items_add_little)
 
 # %% [markdown]
 # ### Adding up
@@ -450,11 +450,11 @@ check(nothing_else_adds_much)
 #
 # *The threshold is 0.* By (G1), $C_i \le F_i$.
 #
-# *It is positive, and memory does not bind.* Then $2 \le x_i < 4$, and $\max(\ell_t, \theta_i) \le x_i \ell_t$. By
+# *It is positive, and the epoch is not memory-limited.* Then $2 \le x_i < 4$, and $\max(\ell_t, \theta_i) \le x_i \ell_t$. By
 # (G1), $C_i \le (h(x_i) + x_i)\,F_i$. This factor is convex in $x_i$, so it is largest at an end of the range: it is
 # below $h(4) + 4 < 4.61$.
 #
-# *Memory binds.* Then the first term is at most $h(4)\,F_i$, and $\max(\ell_t, \theta_i) \le \ell_t + \phi_i$. By (G1)
+# *The epoch is memory-limited.* Then the first term is at most $h(4)\,F_i$, and $\max(\ell_t, \theta_i) \le \ell_t + \phi_i$. By (G1)
 # and {prf:ref}`ladder-lem-floor`, $C_i$ is at most $(h(4) + 1)\,F_i$, plus $6.43\,kF/M$ for each visit.
 #
 # Summing over the epochs gives $\mathrm{OPT} \le F + 4.61\,F + 6.43\,kTF/M$.
@@ -472,7 +472,7 @@ def the_theorem(run):
 check(the_theorem)
 
 # %% [markdown]
-# We do not know how tight the theorem is. At $M = kT$ it promises about $1/12$, and the worst streams that we know hold Ladder++ to a ratio that tends to $1/5$.
+# We do not know how tight the theorem is. At $M = kT$ it guarantees $1/12.04$. On the worst streams that we know, the ratio of Ladder++ tends to $1/5$.
 # They are built and explained in `tests/theory/test_ladderplusplus_proof.py`.
 
 # %% [markdown]
@@ -486,17 +486,17 @@ check(the_theorem)
 # |:--|:--|:--|
 # | LMGreedy, shortlist | An item that is shown leaves the store. | An old item leaves the store. |
 # | Storm | An item stops at the first set that takes it. | Old copies leave the sets not yet shown. |
-# | Storm++ | It strikes the items that it has shown from its Storms' proposals, before it compares them. | Each of its Storms follows the rule. |
+# | Storm++ | It removes the items that it has shown from its Storms' proposals, before it compares them. | Each of its Storms follows the rule. |
 # | Sieve++, Preemption | Nothing changes, since they never show an item again. | Old items leave. Sieve++ then takes its best gain and its best value from what is left. |
 # | Ladder++ | A pick is not offered again. | A new pool opens every $w/2$. |
 #
-# ### A ban on repeats costs no guarantee
+# ### The guarantees hold without repeats
 #
 # ```{prf:theorem} No repeats
 # :label: thm-no-repeats
 #
 # With repeats banned, each algorithm keeps its guarantee, against the best slates without repeats. LMGreedy keeps its
-# half under an age limit too.
+# $1/2$ under an age limit too.
 # ```
 #
 # ```{prf:proof}
@@ -510,7 +510,7 @@ check(the_theorem)
 #
 # The Storms, the baselines and the shortlist have no guarantee under an age limit.
 #
-# ### An age limit costs memory, or half the limit
+# ### An age limit needs more memory, or a weaker optimum
 #
 # A small memory cannot compete with an optimum that has the same age limit. Take $k = 1$, and a deterministic algorithm that
 # holds $M$ items. Send $M + 1$ items at the times $1, 2, \dots$, each with a topic of its own and with
@@ -518,15 +518,16 @@ check(the_theorem)
 # when $i$ is the best item allowed. The algorithm gets at most $\varepsilon$ of the optimum. So **for a constant ratio, it
 # must hold every item that is young enough to show.** This stream needs gains of wildly different sizes: see {ref}`open-problems`.
 #
-# One pool can fail on an ordinary day too. Suppose that six hits fill it at hour 0. All day it refuses the ordinary
-# stories, and the hits expire just before the reader comes.
+# One pool can fail on an ordinary day too. Suppose that six popular items fill it at hour 0. All day it refuses the ordinary
+# items, and the popular ones expire just before the user comes.
 
 # %%
 hour = 24.5  # try 20
-hits, ordinary = [(0, 0.9)] * 6, [(t, 0.5) for t in range(1, 21)]  # hour, p
-times, p = np.transpose([(t, p) for t, p in hits + ordinary if t <= hour])
-visits = np.arange(len(p)) == len(p) - 1  # one visit, after the last story
-trap = s3mor.Stream(np.eye(len(p)), p, visits, times=times, visit_times=[hour])
+popular = [(0, 0.9)] * 6  # the hour, and p
+ordinary = [(t, 0.5) for t in range(1, 21)]
+times, p = np.transpose([(t, p) for t, p in popular + ordinary if t <= hour])
+visits = np.arange(len(p)) == len(p) - 1  # one visit, after the last item
+hard = s3mor.Stream(np.eye(len(p)), p, visits, times=times, visit_times=[hour])
 
 day = s3mor.Rules(max_age=24)
 rivals = {
@@ -534,7 +535,7 @@ rivals = {
     "Ladder++, with pools of 2,": s3mor.LadderPlusPlus(2, memory=2, rules=day),
     "LMGreedy": s3mor.LMGreedy(2, rules=day),
 }
-covered = {name: s3mor.run(a, trap).coverage for name, a in rivals.items()}
+covered = {name: s3mor.run(a, hard).coverage for name, a in rivals.items()}
 for name, topics in covered.items():
     print(f"{name} covers {topics:.1f} topics.")
 
@@ -556,7 +557,7 @@ expect(list(covered.values()) == [0, 1, 1])
 # coverage $F$ of Ladder++ satisfies $\mathrm{OPT}' \le (10.22 + 12.86\,kT_w/M)\,F$.
 # ```
 #
-# So the memory needed depends on the visits within one age limit, and not on how long the reader stays. The idea is that no
+# So the memory needed depends on the visits within one age limit, and not on how long the user stays. The idea is that no
 # item of a pool expires for a while, and during that time the proof above applies to the pool.
 #
 # ```{prf:proof}
@@ -579,7 +580,7 @@ expect(list(covered.values()) == [0, 1, 1])
 # Pools open at least $w/2$ apart, so a visit lies in at most two lives, and $\sum_B F_B \le 2F$.
 # ```
 #
-# ### Try both theorems
+# ### A check of both theorems
 #
 # We draw small random streams with three visits, and keep each algorithm's lowest share of the optimum. In half of the streams
 # $p$ falls steeply, as in the stream that defeats a small memory. The last row shows that Ladder++ can then get next to nothing,
@@ -642,12 +643,12 @@ expect(found["worst found"]["Ladder++, whole limit"] < 0.02)
 # First allow repeats. Run the re-ranker and the best policy side by side, and give each run its own clicks, so that the two runs are independent. Let $A$ be the topics that the re-ranker covers in the end, and let $R$ be its expected
 # total. The best policy's total is at most $|A|$, plus a *surplus* for each item $e$ that it gets clicked: the number of topics of $e$ outside $A$, plus $w$.
 #
-# Suppose that the best policy shows $e$ at visit $t$. Its choice does not depend on the re-ranker's clicks. Given the re-ranker's past, a topic $c$ ends outside $A$ with a chance
-# of at most $u_c$, as that stands once slate $t$ has been picked. The best policy gets its click on $e$ with chance $p_e$, whatever $A$ is.
+# Suppose that the best policy shows $e$ at visit $t$. Its choice does not depend on the re-ranker's clicks. Given the re-ranker's past, a topic $c$ ends outside $A$ with probability
+# at most $u_c$, taken after slate $t$ has been picked. The best policy gets its click on $e$ with probability $p_e$, whatever $A$ is.
 # So the expected surplus of $e$ is at most its score at that moment. Scores only fall while a slate is picked.
 #
 # - If $e$ is in the re-ranker's slate $t$, that score is at most the one with which $e$ was picked. Charge $e$ to that pick.
-# - Otherwise the slate is full, and $e$ lost to each of the $k$ picks, so its score is at most that of any of them. Once the items of the first kind have been charged, charge it to a pick that is still free.
+# - Otherwise the slate is full, and each of its $k$ picks was preferred to $e$, so its score is at most that of any of them. Once the items of the first kind have been charged, charge it to a pick that is still free.
 #
 # The scores of a slate's picks add up to what the re-ranker expects to gain at that visit. So the expected surplus is at most $R$ in all. The expectation of $|A|$ is at most $R$ too,
 # and so the best policy gets at most $2R$.
@@ -656,3 +657,23 @@ expect(found["worst found"]["Ladder++, whole limit"] < 0.02)
 # That past decides whether it picks $e$ at $s$. The best policy's run is independent of the re-ranker's whole run, and the item keeps its $p$ and its topics. So if $e$ is picked at $s$, its expected surplus is at most the
 # score of that pick, and we charge it there. The best policy shows $e$ only once, so no pick is charged more than twice, and the best policy gets at most $3R$.
 # ```
+#
+# So under a ban, this proof gives $1/3$ in place of $1/2$. We do not know whether the true ratio falls.
+#
+# ## Exercise
+#
+# **Unlimited memory** (pencil and paper). Let the pool of Ladder++ never fill up. Does it then show the same slates as LMGreedy?
+#
+# :::{dropdown} Solution
+# Not always, since it refuses an item whose score is 0. Let $k = 1$ and every $p = 1$, and send $\{1, 2\}$, $\{3, 4\}$, $\{1, 2, 3\}$ and a visit.
+# The first two items enter on rung 2. The third gains 3 alone, which is on rung 2 as well, and given $P(2)$ it gains 0. So Ladder++
+# covers 2 topics, and LMGreedy covers 3.
+# :::
+
+# %% tags=["remove-cell"]
+# The numbers in the solution
+three = s3mor.Stream.from_triples(
+    [({1, 2}, 1, 0), ({3, 4}, 1, 0), ({1, 2, 3}, 1, 1)]
+)
+pair = s3mor.LadderPlusPlus(1, memory=10), s3mor.LMGreedy(1)
+expect([s3mor.run(a, three).coverage for a in pair] == [2, 3])

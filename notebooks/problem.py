@@ -37,12 +37,12 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # (problem)=
 # # The problem
 #
-# A news site publishes stories all day. One reader drops in now and then, and each time the front
-# page has room for $k$ stories. The site wants this reader to come away knowing something about
+# A news site publishes *items* all day. One user visits now and then, and each time the front
+# page has room for $k$ items. The site wants this user to come away knowing something about
 # as many topics as possible.
 #
-# Three things make that hard. The reader clicks a story only with some probability. Nobody knows
-# when the reader will come, or how often. And a page that has been shown cannot be taken back.
+# Three things make that hard. The user clicks an item only with some probability. Nobody knows
+# when the user will come, or how often. And a page that has been shown cannot be taken back.
 #
 # {cite:t}`wang2025streaming` call this *streaming stochastic submodular maximization with
 # on-demand requests*, or S3MOR. This chapter defines it, and shows that the objective has
@@ -65,8 +65,8 @@ use_style()
 # %% [markdown]
 # ## Streams and slates
 #
-# Here is one invented morning. Each story has its topics, the chance that our reader clicks it
-# when it is shown, and a flag that says whether the reader visits just after it appears.
+# Here is one invented morning. Each item has its topics, the probability that our user clicks it
+# when it is shown, and a flag that says whether the user visits just after it appears.
 
 # %%
 morning = {
@@ -80,7 +80,7 @@ stream = s3mor.Stream.from_triples(morning.values(), ids=morning)
 stream
 
 # %% [markdown]
-# :::{prf:definition} Stream and slates
+# :::{prf:definition} Stream and slates, from the paper's Problem 2.2
 # :label: problem-def-stream
 #
 # A *stream* is a sequence of items $e_1, \dots, e_N$. Each item $e$ covers some of $d$ topics, and
@@ -93,12 +93,12 @@ stream
 # The text counts items from 1, and the code counts positions from 0. In our morning $T = 2$,
 # $r_1 = 3$ and $r_2 = 5$.
 #
-# Several visits may follow one item, as when a keen reader finds nothing new. Give a count in place
+# Several visits may follow one item, as when a keen user finds nothing new. Give a count in place
 # of the flag, and read the counts back from `stream.visit_counts`. The paper's definition has at
 # most one visit for each item, but no proof needs that.
 #
-# An item may appear in several slates. The reader who passed over a story at eight may click it at
-# ten, so each showing counts as a separate *copy*, with its own chance of a click.
+# An item may appear in several slates. A user who ignored an item at eight may click it at
+# ten. So each showing counts as a separate *copy*, which is clicked independently of the others.
 #
 # What has been shown is therefore a multiset. We write $A + B$ for the multiset that has all the
 # copies of $A$ and all those of $B$, and $A \subseteq B$ if $B$ has at least as many copies of each
@@ -107,7 +107,7 @@ stream
 #
 # ## The objective
 #
-# A topic is *covered* if the reader clicks some copy that has it. Clicks are independent. So topic
+# A topic is *covered* if the user clicks some copy that has it. Clicks are independent. So topic
 # $c$ stays uncovered with probability
 #
 # $$u_c(S) = \prod_{e \in S \,:\, c \in e} (1 - p_e),$$
@@ -117,7 +117,7 @@ stream
 #
 # $$f(S) = \sum_{c} \bigl(1 - u_c(S)\bigr).$$ (problem-eq-coverage)
 #
-# Let us show two stories at each visit, and "Rates rise" at both.
+# Let us show two items at each visit, and "Rates rise" at both.
 
 # %%
 slates = [[0, 2], [2, 4]]  # try [[1, 2], [3, 4]]
@@ -127,36 +127,36 @@ f = s3mor.ExpectedCoverage().value
 round(f(shown), 3)
 
 # %% [markdown]
-# The formula is easy to check. Simulate many readers, let each toss a coin for each copy, and
-# count the topics that they reach.
+# The formula is easy to check. Simulate many users, sample a click for each user and copy, and
+# count the topics that each user covers.
 
 # %%
-readers = 100_000  # try 1000
-tosses = np.random.default_rng(0).random((readers, len(shown)))
+users = 100_000  # try 1000
+tosses = np.random.default_rng(0).random((users, len(shown)))
 clicks = tosses < [copy.p for copy in shown]
 covers = stream.topics[[copy.position for copy in shown]].toarray()
 reached = (clicks @ covers > 0).sum(axis=1)
-print(f"{reached.mean():.3f} ± {reached.std() / readers**0.5:.3f}")
+print(f"{reached.mean():.3f} ± {reached.std() / users**0.5:.3f}")
 
-# %% mystnb={"figure": {"caption": "Simulated readers against the closed form. Each reader reaches a whole number of topics, and their mean settles on $f(S)$. The band is two standard errors to each side.", "name": "fig-problem-clicks"}, "image": {"alt": "The running mean of topics reached wanders at first, then settles on a horizontal line inside a narrowing band."}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "Simulated users against the closed form. Each user covers a whole number of topics, and their mean settles on $f(S)$. The band is two standard errors to each side.", "name": "fig-problem-clicks"}, "image": {"alt": "The running mean of topics covered wanders at first, then settles on a horizontal line inside a narrowing band."}} tags=["hide-input"]
 # Draw the running mean
 means = draw_running_mean(reached, exact=f(shown))
 plt.show()
 
 # %% tags=["remove-input", "hide-output"]
 # The numbers behind the figure
-expect(abs(reached.mean() - f(shown)) < 4 * reached.std() / readers**0.5)
+expect(abs(reached.mean() - f(shown)) < 4 * reached.std() / users**0.5)
 table(means, 3, index=False)
 
 # %% [markdown]
-# The site never learns which stories were clicked. It chooses each slate from the probabilities
+# The site never learns which items were clicked. It chooses each slate from the probabilities
 # alone, and is scored by the expectation.
 #
 # ## Diminishing returns
 #
 # The *gain* of an item is what one more copy of it would add: $f(e \mid S) = f(S + e) - f(S)$.
 # Likewise $f(B \mid S) = f(S + B) - f(S)$ for a multiset $B$. Watch the gain of "Record transfer"
-# as the morning's stories are shown, one after another.
+# as the morning's items are shown, one after another.
 
 # %%
 state, transfer = s3mor.ExpectedCoverage(), stream[4]
@@ -173,7 +173,7 @@ expect((np.diff([*gains.values(), 0]) <= 0).all())
 # %% [markdown]
 # The gain never rises, and never drops below zero. These two properties have names.
 #
-# :::{prf:theorem} Expected coverage is monotone and submodular
+# :::{prf:theorem} Coverage is monotone and submodular, the paper's Lemma 2.1
 # :label: thm-submodular
 #
 # For every item $e$ and all multisets $A \subseteq B$,
@@ -202,7 +202,7 @@ expect((np.diff([*gains.values(), 0]) <= 0).all())
 # hold for {ref}`any objective <own-objective>` that is monotone and submodular. The proofs mostly
 # need submodularity in the following form.
 #
-# :::{prf:lemma} Gains together and gains apart
+# :::{prf:lemma} Gains are subadditive
 # :label: problem-lem-sum
 #
 # Let $f$ be monotone and submodular. For all multisets $A \subseteq B$ and $C_1, \dots, C_n$,
@@ -217,7 +217,7 @@ expect((np.diff([*gains.values(), 0]) <= 0).all())
 # these larger gains sum to $f(C_i \mid A)$.
 # :::
 #
-# A random search for a violation of the theorem comes back empty.
+# A random search for a violation of the theorem finds none.
 
 # %%
 print(s3mor.find_counterexample(s3mor.ExpectedCoverage(), stream))
@@ -226,24 +226,24 @@ print(s3mor.find_counterexample(s3mor.ExpectedCoverage(), stream))
 # ## Online algorithms and the competitive ratio
 #
 # An *online* algorithm sees the items one by one, and must answer each visit before the next item
-# comes. It is not told $N$ or the times of the visits. Some algorithms are told $T$, or a bound
+# comes. It does not know $N$ or the times of the visits. Some algorithms are given $T$, or a bound
 # $T' \ge T$.
 #
-# We measure it against someone who knows the whole stream in advance. That someone keeps the same
-# rules: at most $k$ items in a slate, and none before it has arrived. Call the best such slates
+# We compare it with the *offline optimum*, which knows the whole stream in advance. The optimum has the same
+# constraints: at most $k$ items in a slate, and none before it has arrived. Call its slates
 # $O_1, \dots, O_T$, their sum $O$, and their value $\mathrm{OPT} = f(O)$.
 #
 # :::{prf:definition} Competitive ratio
 # :label: problem-def-ratio
 #
 # An online algorithm is *$\alpha$-competitive*, or has *ratio* $\alpha$, if
-# $f(S) \ge \alpha \cdot \mathrm{OPT}$ on every stream. If it tosses coins, we take the expectation of
+# $f(S) \ge \alpha \cdot \mathrm{OPT}$ on every stream. If it is randomized, we take the expectation of
 # $f(S)$, on a stream that is fixed beforehand.
 # :::
 #
-# Even with hindsight the problem is NP-hard: one visit with all $p_e = 1$ is the maximum coverage
+# Even offline, the problem is NP-hard: one visit with all $p_e = 1$ is the maximum coverage
 # problem. But `s3mor.optimum` solves small streams exactly. Here it is beside the
-# {ref}`greedy algorithm <lmgreedy>`, which always shows the story with the largest gain.
+# {ref}`greedy algorithm <lmgreedy>`, which always shows the item with the largest gain.
 
 # %%
 k = 1  # try 2
@@ -256,7 +256,7 @@ table(slates_by_visit(stream, {"greedy": greedy, "optimum": best}))
 with commentary() as write:
     expect(greedy.slates == [[1], [4]] and best.slates == [[2], [4]])
     write(f"""
-    At the first visit "Club sold" is the best story. But "Record transfer" will soon cover the same
+    At the first visit "Club sold" is the best item. But "Record transfer" will soon cover the same
     topics better, and only the optimum knows that. Greedy gets
     {greedy.coverage / best.coverage:.2f} of the optimum here. Its competitive ratio is the worst that
     this fraction can be.
@@ -269,10 +269,10 @@ with commentary() as write:
 # : The oracle calls over the whole stream.
 #
 # Response time
-# : The oracle calls between a visit and its slate, while the reader waits.
+# : The oracle calls between a visit and its slate, while the user waits.
 #
 # Memory
-# : The items held for this one reader, those shown included. The stories' text is shared by all readers, and does not
+# : The items held for this one user, those shown included. The items' text is shared by all users, and does not
 #   count. A *streaming* algorithm's memory does not grow with $N$.
 #
 # (problem-matroids)=
@@ -280,7 +280,7 @@ with commentary() as write:
 #
 # The rule "at most $k$ at each visit" belongs to a well-studied family of constraints.
 #
-# :::{prf:definition} Matroid
+# :::{prf:definition} Matroid, the paper's Definition A.1
 # :label: problem-def-matroid
 #
 # A *matroid* is a finite set of *elements*, some of whose subsets are called *independent*, such
@@ -302,35 +302,30 @@ with commentary() as write:
 #
 # ## What to take away
 #
-# - At each visit we show $k$ of the items so far, for good. The score is the expected number of topics
-#   that the reader reaches.
+# - At each visit we show $k$ of the items so far, irrevocably. The objective is the expected number of topics
+#   that the user covers.
 # - The more has been shown, the less an item adds. The guarantees need little else.
-# - A competitive ratio is the worst share of what hindsight could get, over all streams.
+# - A competitive ratio is an algorithm's worst share of the offline optimum, over all streams.
 #
 # ## Exercises
+# **1. The same item again** (pencil and paper). "Rates rise" has two topics and $p = 0.4$. The site shows it at
+# $n$ visits, and nothing else. What is the coverage? How many showings reach 90% of the limit as $n$ grows?
 #
-# **1.** The site shows "Rates rise" at $n$ visits, and nothing else. What is the coverage? How many
-# showings reach 90% of what this story can ever give?
-
-# %% tags=["hide-cell"]
-# Solution
-# Each of its two topics stays uncovered with probability (1 - p)^n.
-rates = stream[2]
-for n in range(1, 7):
-    print(f"n = {n}: {f([rates] * n):.2f} = 2 × {1 - (1 - rates.p) ** n:.0%}")
-
-# %% [markdown]
-# **2.** An editor wants depth, and counts a topic only once two shown copies have it. Is that
+# :::{dropdown} Solution
+# Each topic stays uncovered with probability $0.6^n$, so the coverage is $2\,(1 - 0.6^n)$, which tends to 2.
+# We need $0.6^n \le 0.1$. Since $0.6^4 \approx 0.13$ and $0.6^5 \approx 0.08$, it takes five showings.
+# :::
+#
+# **2. Depth** (pencil and paper). An editor counts a topic only once two shown copies have it. Is that
 # objective monotone? Is it submodular?
+#
+# :::{dropdown} Solution
+# It is monotone, since one more copy never lowers a topic's count. It is not submodular. Take an item $e$
+# with one topic. Its first copy gains $f(e \mid \emptyset) = 0$, and its second gains $f(e \mid \{e\}) = 1$, so the
+# gain has grown. None of the book's guarantees applies to this objective.
+# :::
 
-
-# %% tags=["hide-cell"]
-# Solution
-# It is monotone, but not submodular.
-# A topic's first copy gains nothing, and its second gains 1.
-def depth(copies):
-    topics = [topic for copy in copies for topic in copy.topics]
-    return sum(topics.count(topic) >= 2 for topic in set(topics))
-
-
-s3mor.find_counterexample(depth, stream).violates
+# %% tags=["remove-cell"]
+# The number in the first solution
+rates = stream[2]
+expect(f([rates] * 4) < 0.9 * len(rates.topics) < f([rates] * 5))

@@ -40,8 +40,8 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # Streaming algorithms for a {ref}`partition matroid <problem-matroids>` give one answer, when the stream
 # ends. We need an answer at each visit.
 #
-# This chapter bridges the gap twice. If the number of visits $T$ is known, nothing is lost. With only a
-# bound $T'$, we lose a factor $T' - T + 1$, and arrive at Storm.
+# This chapter gives the paper's two reductions from our problem to theirs. If the number of visits $T$ is known, the
+# ratio stays the same. With only a bound $T'$, we lose a factor $T' - T + 1$, and arrive at Storm.
 
 # %% tags=["hide-input"]
 # Imports
@@ -61,7 +61,7 @@ use_style()
 # %% [markdown]
 # ## The problem to reduce to
 #
-# :::{prf:definition} Streaming under a partition matroid (the paper's S2MM)
+# :::{prf:definition} Streaming under a partition matroid, the paper's Problem C.1
 # :label: reductions-def-s2mm
 #
 # Elements arrive one at a time, each marked with its part. A *matroid algorithm* holds an
@@ -69,8 +69,8 @@ use_style()
 # if, whenever the stream ends, $f(A) \ge \alpha f(X)$ for every independent set $X$.
 # :::
 #
-# For us an element is a copy of an item, and a part is the room on one slate. A visit will show some
-# $A_j$, so the algorithm must not change its mind afterwards.
+# The paper calls this problem S2MM. For us an element is a copy of an item, and a part holds the candidates for one slate.
+# A visit will show some $A_j$, so the algorithm must not change that set afterwards.
 #
 # :::{prf:definition} Irrevocable output
 # :label: reductions-def-irrevocable
@@ -118,8 +118,8 @@ def swap(held, new, k):
 # %% [markdown]
 # ## The reduction
 #
-# Make one part for each visit that may come, and call a part *open* until it is shown. Each item sends
-# a copy to every open part. At a visit, we choose an open part and show its $A_j$. The two reductions
+# Make one part for each visit that may come, and call a part *active* until it is shown. Each item sends
+# a copy to every active part. At a visit, we choose an active part and show its $A_j$. The two reductions
 # differ only in that choice.
 
 
@@ -127,16 +127,16 @@ def swap(held, new, k):
 def reduce(stream, k, parts, choose, step=swap):
     """Return the reduced stream, the final A, and all that was shown."""
     sent, held, shown = [], [], []
-    open_parts = list(range(parts))
+    active = list(range(parts))
     for i in range(stream.moments[-1] + 1):  # up to the last visit
-        for j in open_parts:
+        for j in active:
             sent.append(Element(stream[i], j))
             held = step(held, sent[-1], k)
         for _ in range(stream.visit_counts[i]):
-            A = {j: [a for a in held if a.part == j] for j in open_parts}
+            A = {j: [a for a in held if a.part == j] for j in active}
             j = choose(A, shown)
             shown += A[j]
-            open_parts.remove(j)
+            active.remove(j)
     return sent, held, shown
 
 
@@ -147,7 +147,7 @@ def f(elements):
 # %% [markdown]
 # ## When $T$ is known
 #
-# Make $T$ parts, and show $A_t$ at visit $t$. We try it on seven invented stories.
+# Make $T$ parts, and show $A_t$ at visit $t$. We try it on seven invented items.
 
 
 # %%
@@ -183,7 +183,7 @@ table(reduction_table(sent, held, shown), index=False)
 # To pick an independent set is to pick at most $k$ circles in each row. To answer the visits is to do
 # the same, so the two problems should have the same optimum.
 #
-# :::{prf:theorem} Reduction for known $T$
+# :::{prf:theorem} Reduction for known $T$, the paper's Appendix C.1
 # :label: thm-reduction-known
 #
 # The best independent set of the reduced stream has value $\mathrm{OPT}$. If a matroid algorithm
@@ -220,7 +220,7 @@ expect(np.isclose(f(best_set(sent, k)), OPT))
 # ## When only a bound is known
 #
 # Now we know only that $T \le T'$, so we make $T'$ parts. Some may never be shown, and the best items
-# should not be left in those. So visit $t$ shows the open part $\pi(t)$ with the largest
+# should not be left in those. So visit $t$ shows the active part $\pi(t)$ with the largest
 # $f(A_j \mid S_{\le t-1})$.
 
 
@@ -243,10 +243,10 @@ expect([a.part for a in shown] == [3, 0, 1])
 table(reduction_table(sent, held, shown), index=False)
 
 # %% [markdown]
-# The optimal slates still fit into the parts, so $A$ is good. The price is paid at the last visit, which
-# has $T' - T + 1$ open parts and shows only the best of them.
+# The optimal slates still form an independent set, so $A$ is good. The loss comes at the last visit, which
+# has $T' - T + 1$ active parts and shows only the best of them.
 #
-# :::{prf:theorem} Reduction for a bound $T'$
+# :::{prf:theorem} Reduction for a bound $T'$, the paper's Appendix C.2
 # :label: thm-reduction-bound
 #
 # Let $1 \le T \le T'$, and end the reduced stream at the last visit. If a deterministic matroid
@@ -256,7 +256,7 @@ table(reduction_table(sent, held, shown), index=False)
 # :::
 #
 # :::{prf:proof}
-# Part $\pi(t)$ is open until visit $t$, so it has a copy of each item of $O_t$. No part is shown
+# Part $\pi(t)$ is active until visit $t$, so it has a copy of each item of $O_t$. No part is shown
 # twice, so these copies form an independent set, of value $\mathrm{OPT}$.
 #
 # The reduced stream depends on the algorithm's own choices. But a deterministic algorithm acts just
@@ -264,11 +264,11 @@ table(reduction_table(sent, held, shown), index=False)
 # $f(A) \ge \alpha \cdot \mathrm{OPT}$.
 #
 # The output is irrevocable, so the final $A$ consists of $S_{\le T-1}$ and the $m = T' - T + 1$ sets that
-# are open at the last visit. By {prf:ref}`problem-lem-sum`, and then by the choice of $\pi(T)$,
+# are active at the last visit. By {prf:ref}`problem-lem-sum`, and then by the choice of $\pi(T)$,
 #
 # $$
 # \begin{aligned}
-# f(A) &\le f(S_{\le T-1}) + \sum_{j \text{ open}} f(A_j \mid S_{\le T-1}) \\
+# f(A) &\le f(S_{\le T-1}) + \sum_{j \text{ active}} f(A_j \mid S_{\le T-1}) \\
 # &\le f(S_{\le T-1}) + m\, f(S_T \mid S_{\le T-1}) \\
 # &\le m\, f(S).
 # \end{aligned}
@@ -286,13 +286,13 @@ expect(max(np.diff(chain)) < 1e-9)
 # %% [markdown]
 # (repair-deterministic)=
 # The paper states this reduction for any algorithm with irrevocable output. Our proof needs a
-# *deterministic* one, as Storm is. A randomized algorithm's guarantee is for a fixed stream, and here its
-# coins shape the stream. The paper's experiments make Storm {ref}`skip items at random <repair-variants>`, and the proof does not cover that variant.
+# *deterministic* one, as Storm is. A randomized algorithm's guarantee is for a fixed stream, and here the stream depends on its
+# random choices. The paper's experiments make Storm {ref}`skip items at random <repair-variants>`, and the proof does not cover that variant.
 #
 # ## This is Storm
 #
 # The swap algorithm in the second reduction is {ref}`Storm <storm>`, whose candidate sets are the
-# $A_j$. So Storm has ratio $1/(4(T' - T + 1))$. Even with $T' = T$ it shows the best open part, so its
+# $A_j$. So Storm has ratio $1/(4(T' - T + 1))$. Even with $T' = T$ it shows the best active part, so its
 # slates can differ from those of the first reduction.
 
 # %%
@@ -315,15 +315,31 @@ expect(same == trials, "Your version differs from the paper's Storm.")
 # - With only a bound, some parts are never shown. That costs a factor $T' - T + 1$.
 #
 # ## Exercises
-#
-# **1.** Irrevocable output is not a formality. Write a matroid algorithm with ratio 1 whose slates fall
+# **1. Why irrevocable?** (pencil and paper). A matroid algorithm stores everything, and always holds the best
+# independent set so far, so it has ratio 1. Find three items on which the first reduction, with this algorithm, falls
 # short of $\mathrm{OPT}$.
+#
+# :::{dropdown} Solution
+# Let $k = 1$, $T = 2$ and every $p = 1$. Send $\{1\}$ and $\{2\}$, and then a visit. The best set so far has one of them
+# in each part. Say that $A_1$ holds $\{1\}$, so the visit shows it. Now send $\{1, 3\}$, and the second visit.
+#
+# The best set now has $\{2\}$ in $A_1$ and $\{1, 3\}$ in $A_2$, so $f(A) = \mathrm{OPT} = 3$. But the first slate has been
+# shown already, and $f(S) = 2$. The algorithm changed $A_1$ too late, which irrevocable output forbids.
+# :::
+#
+# **2. Why show the best part?** (pencil and paper). Let the second reduction show its $T'$ parts in a fixed order.
+# Find a case in which $A$ is optimal, and yet the user sees nothing.
+#
+# :::{dropdown} Solution
+# Let $k = T = 1$ and $T' = 2$, and send one item with $p = 1$. One copy of it covers all that can be covered, so an
+# algorithm that leaves $A_1$ empty and puts a copy in $A_2$ is optimal. The visit shows $A_1$, and $f(S) = 0$.
+# A guarantee on $f(A)$ does not say which parts hold the value, so the visit has to look for it.
+# :::
 
 
 # %% tags=["hide-cell"]
-# Solution
-# It always holds the best set, by rewriting a page that has been shown.
-def hindsight(held, new, k):
+# Solution in code: the algorithm of exercise 1
+def best_so_far(held, new, k):
     seen.append(new)
     return list(best_set(seen, k))
 
@@ -331,21 +347,5 @@ def hindsight(held, new, k):
 seen = []
 triples = [({1}, 1, False), ({2}, 1, True), ({1, 3}, 1, True)]
 three = s3mor.Stream.from_triples(triples)
-_, held, shown = reduce(three, 1, 2, in_order, step=hindsight)
+_, held, shown = reduce(three, 1, 2, in_order, step=best_so_far)
 print(f"f(A) = {f(held)}, but f(S) = {f(shown)}")
-
-# %% [markdown]
-# **2.** Show the $T'$ parts in a fixed order. Find a case in which $A$ is optimal, and yet the reader
-# sees nothing.
-
-
-# %% tags=["hide-cell"]
-# Solution: an algorithm that leaves the first part empty
-def shun_first_part(held, new, k):
-    return held if new.part == 0 else swap(held, new, k)
-
-
-one = s3mor.Stream.from_triples([("art", 1, True)])
-for choose in in_order, adds_most:
-    _, held, shown = reduce(one, 1, 2, choose, step=shun_first_part)
-    print(f"{choose.__name__}: f(A) = {f(held)}, f(S) = {f(shown)}")

@@ -10,13 +10,13 @@ from s3mor.plots.style import looks
 from s3mor.replay import Result
 
 
-def films_rated_by(viewer: int) -> pd.DataFrame:
+def films_rated_by(user: int) -> pd.DataFrame:
     """Return a MovieLens user's films in order of release, with title, rating and set of genres."""
     ratings = movielens.ratings().dropna(subset="year")
-    films = ratings[ratings.userId == viewer].sort_values(["year", "movieId"])
+    films = ratings[ratings.userId == user].sort_values(["year", "movieId"])
     if films.empty:
         first, last = ratings.userId.min(), ratings.userId.max()
-        raise ValueError(f"MovieLens numbers its viewers from {first} to {last}, not {viewer!r}")
+        raise ValueError(f"MovieLens numbers its users from {first} to {last}, not {user!r}")
     genres = [set(listed.split("|")) - {"(no genres listed)"} for listed in films.genres]
     return films.assign(genres=genres)[["title", "rating", "genres"]]
 

@@ -18,8 +18,8 @@ from s3mor_book.ladder_proof import PlainLadder, random_run
 from tests.cells import defined_in
 from tests.theory.test_ladder_proof import capped_clicks
 
-NAMES = """last_picks epochs gained level h floor threshold witness scores_are_honest
-high_rungs_fill_slowly binding_floors_are_low witness_adds_little nothing_else_adds_much"""
+NAMES = """last_picks epochs gained level h floor threshold witness scores_bound_gains
+few_enter_high_rungs floors_are_bounded witness_adds_little missed_items_add_little"""
 cells = defined_in("ladder_proof", *NAMES.split())
 cells.update(Counter=Counter, pairwise=pairwise, np=np)
 proof = SimpleNamespace(**cells)
@@ -52,7 +52,7 @@ def decoy_stream(levels):
     return s3mor.Stream.from_triples(decoys + prizes + blocks), k
 
 
-def scores_are_honest_on_empty_rungs_too(run):
+def scores_bound_gains_on_empty_rungs_too(run):
     for offer in run.offers:
         copy, alone = offer.copy, offer.climb[0][1]
         for theta in {run.rung(s) for s in (alone, *(c.score for c in offer.before)) if s}:
@@ -119,13 +119,13 @@ def test_the_runs_are_those_of_the_package(runs):
 @pytest.mark.parametrize(
     "lemma",
     [
-        proof.scores_are_honest,
-        scores_are_honest_on_empty_rungs_too,
+        proof.scores_bound_gains,
+        scores_bound_gains_on_empty_rungs_too,
         greedy_leaves_little,
-        proof.high_rungs_fill_slowly,
-        proof.binding_floors_are_low,
+        proof.few_enter_high_rungs,
+        proof.floors_are_bounded,
         proof.witness_adds_little,
-        proof.nothing_else_adds_much,
+        proof.missed_items_add_little,
         what_each_epoch_is_charged,
         charges_add_up,
     ],
@@ -200,9 +200,9 @@ def test_the_checks_catch_a_pool_that_judges_each_item_alone():
 
     flood = s3mor.Stream.from_triples([("news", 1, i == 19) for i in range(20)])
     broken = Trace(Alone, flood, k=2, memory=10)
-    assert failures(proof.scores_are_honest(broken))
-    assert failures(proof.high_rungs_fill_slowly(broken))
-    assert failures(proof.binding_floors_are_low(broken))
+    assert failures(proof.scores_bound_gains(broken))
+    assert failures(proof.few_enter_high_rungs(broken))
+    assert failures(proof.floors_are_bounded(broken))
 
 
 def test_a_run_worked_by_hand():
