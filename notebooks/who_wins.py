@@ -37,159 +37,249 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # (who-wins)=
 # # Who wins, and why
 #
-# The headline of the paper's experiments is that the Storms consistently beat the two baselines. In {ref}`our runs of its experiments <figures>`,
-# Sieve++ was usually well ahead. This chapter looks for the reason, by changing one thing at a time on six of our real sets.
+# The paper reports that the Storms consistently beat its two baselines. In {ref}`our runs of its experiments <figures>`,
+# Sieve++ was usually well ahead. This chapter offers a likely cause, and a remedy.
 #
-# **The Storms win when little is new between visits, and Sieve++ wins when much is new.** The baselines drop all their candidates at
-# each visit, which hurts most when little is new. Storm swaps reluctantly, which costs it some coverage either way.
+# - **The cause.** Storm++ wins when a few items are far better than the rest, and none of our large sets has such items.
+#   That explains a part of the disagreement, and we cannot confirm it without the paper's data.
+# - **The remedy.** With two small changes, Storm++ beats Sieve++ on our data too, and it keeps a guarantee.
+#
+# The chapter ends with a table of {ref}`which algorithm to use <which-algorithm>`.
 
 # %% tags=["hide-cell", "setup"]
 # Imports, and the stored rows
 import numpy as np
+import pandas as pd
 
 import s3mor
-from s3mor.data import real_sets
+from s3mor.data import load
 from s3mor.experiments import load_rows
-from s3mor.experiments.paired import interval, shares
-from s3mor.experiments.paper import BASELINES, STORMS
+from s3mor.experiments.outliers import WithOutliers
+from s3mor.experiments.paired import by_algorithm, interval, lead
+from s3mor.experiments.paper import STORMS
 from s3mor.plots import table, use_style
 from s3mor_book.notes import commentary, expect
-from s3mor_book.prose import listed, span, titled
-from s3mor_book.who_wins import draw_crossover
+from s3mor_book.prose import span, titled
+from s3mor_book.who_wins import draw_map
 
 use_style()
 RECOMPUTE = False  # True recomputes every user, which takes some minutes
-bursts, memory, blind, exact = (
-    load_rows(name, recompute=RECOMPUTE)
-    for name in ["bursts", "memory", "blind", "exact"]
-)
-blind = blind[blind.dataset.isin(real_sets(blind.dataset))]
+names = ["outliers", "outliers-real", "outliers-amazon", "memory", "blind"]
+rows = {name: load_rows(name, recompute=RECOMPUTE) for name in names}
+
+
+def lead_of_storm(experiment, by, rival="Sieve++"):
+    """By how many per cent Storm++ covers more than a rival."""
+    runs = by_algorithm(rows[experiment]).dropna(subset=["Storm++", rival])
+    return interval(lead(runs["Storm++"], runs[rival]), by).sort_index()
+
 
 # %% [markdown]
-# ## Is it the streams?
+# (who-wins-map)=
+# ## A map of who wins
 #
-# Yes, in part. The paper's protocol spreads the visits far apart. So the items between two visits are a large sample of the catalogue, with good items of its own,
-# and a baseline loses little by forgetting the older ones. Here we put the visits into bursts instead, and vary the *gap*: the number of new items between two visits of a burst.
+# A Storm keeps its items from one visit to the next. So it can show an excellent item at every visit, and each showing is another chance of a click.
+# Sieve++ restarts after each visit, so it shows that item once and forgets it. Forgetting should cost little if the next stretch of the stream brings
+# equally good items. It should cost much if the best items are rare, or if few items arrive between visits.
+#
+# We test both on generated catalogues. Each is a part of the {ref}`Amazon stand-in <data>`, whose items have about five topics. We turn 40 of its items into *outliers*,
+# which have many more. The length of the catalogue sets how many items arrive between visits. All else is as in the paper's Figure 3, with $k = T = 10$.
 
-# %% mystnb={"figure": {"caption": "Sieve++ passes Storm++ only when hundreds of items arrive between visits. Ten visits of ten items, in two bursts of five, averaged over the data sets. The reminded Sieve++ may show an item again.", "name": "fig-bursts"}, "image": {"alt": "Three lines against the new items between visits, from 1 to 500. Storm++ is level at 85 per cent of LMGreedy. Sieve++ rises from 44 to 90, and crosses Storm++ between 100 and 300. The reminded Sieve++ starts at 78, and crosses it between 30 and 100."}} tags=["hide-input"]
-# Each algorithm's coverage against the gap
-in_bursts = shares(bursts.query("burst == 5"), of="exact LMGreedy")
-by_gap = interval(in_bursts, ["algorithm", "gap"])
-lines = ["Storm++", "Sieve++", "Sieve++, reminded"]
-draw_crossover(by_gap, lines)
+# %% mystnb={"figure": {"caption": "How much more Storm++ covers than Sieve++, over 20 users. Storm++ wins with large outliers, or with few items between visits. In a tie, the 95% interval includes 0. Our large data sets lie at the bottom right.", "name": "fig-map", "width": "580px"}, "image": {"alt": "A grid of five by five cells. Sieve++ wins in the six cells at the bottom right, where outliers have at most 16 topics and 1,000 items or more arrive between visits. One cell is a tie, and Storm++ wins all the others."}} tags=["hide-input"]
+# The lead of Storm++ at each point
+point = ["outlier_topics", "length"]
+on_map = lead_of_storm("outliers", point)
+draw_map(on_map, visits=10)
+
+# %% tags=["remove-input", "hide-output"]
+# The numbers behind the figure
+table(on_map["mean"].unstack(), 0)
+
+# %% [markdown]
+# (who-wins-repeats)=
+# Is forgetting really the reason? To find out, we also run *Sieve++ with repeats*. After each restart, it is offered the items that it has already shown.
 
 # %% tags=["remove-input"]
-# Where the Storms win
-each = in_bursts.groupby(["gap", "dataset", "algorithm"]).mean().unstack()
+# What the map says
 with commentary() as write:
-    storms_win = each[STORMS].min(axis=1) > each[BASELINES].max(axis=1)
-    ahead = (each["Sieve++"] > each["Storm++"]).unstack("gap")
-    never, first = ahead.index[~ahead.any(axis=1)], ahead.idxmax(axis=1)
-    expect(storms_win.loc[:10].all())
+    longest = on_map["mean"].xs(1_100_000, level="length")
+    repeating = lead_of_storm("outliers", point, "Sieve++, reminded")
+    expect((repeating.high < 0).all() and longest[0] < 0 < longest[64])
     write(f"""
-**With a gap of ten or less, the paper's headline holds:** every Storm beats both baselines on every set.
-Sieve++ catches up with Storm++ at a gap of {span(first.drop(never))}, depending on the set. On {listed(never)} it never does.
+Storm++ trails that version at every point of the map, by {span(-repeating["mean"])}%. **So Storm++ owes its wins here to showing good items again.**
+Against the paper's Sieve++, 40 items in a million are enough to turn a loss of {-longest[0]:.0f}% into a win of {longest[64]:.0f}%, if each has 64 topics.
 """)
 
 # %% [markdown]
-# ## Is it showing items again?
-#
-# In the paper, an item shown twice has two chances of a click, and the Storms use that. A baseline cannot, since it forgets its items. To give Sieve++ the same
-# right, we *remind* it: after each restart, we offer it the items that it has shown. This table is in per cent of LMGreedy's coverage.
+# This cell computes one point of the map, for a few users. It need not be a point that we ran.
 
 # %%
-gap = 10  # try 300
+length = 11_000  # with ten visits, 1,000 items between two of them
+outlier_topics = 32  # try 0, for no outliers
 
-stored_gaps = each.index.unique("gap")
-nearest = min(stored_gaps, key=lambda stored: abs(stored - gap))
-expect(nearest == gap, f"This table is for {nearest}, the nearest gap we ran.")
-at_gap = each.loc[nearest]
-table(titled(at_gap[lines]), 0)
+amazon = load("amazon-stand-in")
+catalogue = WithOutliers(length, outlier_topics).catalogue(amazon)
+coverage = {}
+for user in range(3):
+    stream = catalogue.stream(user, visits=10)
+    storms = s3mor.StormPlusPlus(10, 20, delta=10, skip=2 / 3, seed=user)
+    coverage[f"user {user}"] = {
+        "Storm++": s3mor.run(storms, stream).coverage,
+        "Sieve++": s3mor.run(s3mor.SievePlusPlus(10, 0.1), stream).coverage,
+    }
+table(pd.DataFrame(coverage), 1)
 
 # %% tags=["remove-input"]
-# What the reminder wins back
-with commentary() as write:
-    close = each.loc[10]
-    level = close["Sieve++, reminded"] > close["Storm++"]
-    before, after = (
-        (close["Storm++"] - close[name]).mean()
-        for name in ["Sieve++", "Sieve++, reminded"]
-    )
-    expect(0 < after < before / 2 and level.any() and not level.all())
-    write(f"""
-**The reminder takes away most of the Storms' lead.** At a gap of ten, Storm++ is on average {before:.0f} points ahead of Sieve++, and {after:.0f} ahead of the reminded Sieve++.
-Storm++ now loses to it on {listed(close.index[level])}. Storm++ stays ahead on the other sets, since it also remembers items that it has not shown.
-""")
+# At a point of the map, these are the stored rows
+at = "length == @length and outlier_topics == @outlier_topics"
+for row in rows["outliers"].query(at).itertuples():
+    again = coverage.get(f"user {row.user}", {}).get(row.algorithm)
+    expect(again is None or abs(again - row.coverage) < 1e-3)
 
 # %% [markdown]
-# ## Is it a setting?
+# ## Does it hold on real data?
 #
-# We varied three settings, with $k = T = 10$ and random visits. The paper fixes two of them: the skip, and what the baselines are told. The $\varepsilon$ of Sieve++ is our own choice.
+# We test the explanation in both directions. Reuters is the real catalogue on which Storm++ {ref}`does best <fig-headline>`. Most of its stories have one topic, and a few have up to 15.
+# If those are the cause, then trimming them should take the win away. So we cut the 200 richest items of a catalogue down to three topics each.
+#
+# BibTeX is a real catalogue that we use only here. Katakis, Tsoumakas and Vlahavas (2008) collected its bibliography entries, which have about two tags each, and up to 28.
+# If outliers are enough, then Storm++ should win on it. MovieLens, whose films have at most ten genres, is the control. The table gives the lead of Storm++ over Sieve++, in per cent.
 
 # %% tags=["hide-input"]
-# The skip, the memory of Sieve++, and what the baselines are told
-told = shares(blind.query("visits == 10"))
-told = told.groupby(["dataset", "algorithm"]).mean().unstack()
+# The lead of Storm++, with and without the richest items
+on_real = lead_of_storm("outliers-real", ["dataset", "trimmed", "visits"])
+leads = on_real["mean"].unstack("visits")
+shown = leads.rename(index={0: "as it is", 200: "trimmed"})
+shown = shown.rename(columns="T = {}".format).rename_axis(["dataset", None])
+table(titled(shown).round(1) + 0, 1)
 
-ten = "visits == 10 and dataset in @told.index"
-sieve = blind.query(f"{ten} and algorithm == 'Sieve++'")
-unskipped = exact.query(f"{ten} and exact and algorithm in @STORMS")
-best_storm = unskipped.pivot_table("coverage", "dataset", "algorithm").max(
-    axis=1
-)
-storm_leads = best_storm > sieve.groupby("dataset").coverage.mean()
-
-knobs = ["dataset", "algorithm", "slack", "delta", "epsilon"]
-points = memory.groupby(knobs)[["coverage", "peak_items"]].mean().reset_index()
-lean = points.query("algorithm == 'Sieve++' and epsilon == 0.9")
-lean = lean.set_index("dataset")
-storms = points[points.algorithm.isin(STORMS)].sort_values("coverage")
-tuned = storms.groupby("dataset").last()
-lean_wins = lean.coverage > tuned.coverage
-
+# %% tags=["remove-input"]
+# What the two tests say
 with commentary() as write:
-    seeing, unseeing = (
-        (told["Storm++"] > told[name]).sum()
-        for name in ["Sieve++", "Sieve++, blind"]
-    )
-    expect(unseeing > seeing and storm_leads.mean() < 0.5)
-    expect((lean.peak_items < tuned.peak_items)[lean_wins].all())
+    reuters, bibtex = leads.loc["reuters"], leads.loc["bibtex"]
+    cost = leads.xs(0, level="trimmed") - leads.xs(200, level="trimmed")
+    expect(on_real.low["reuters", 0, 10] > 0 > on_real.high["reuters", 200, 10])
+    expect((on_real.high["bibtex"] < 0).all() and reuters.loc[200, 30] > 0)
     write(f"""
-**The skip is not to blame.** The Storms skip two offers in three, as in the paper, while the baselines see every item. With the skip switched off,
-the best Storm still leads Sieve++ only on {listed(storm_leads.index[storm_leads])}.
+**The first test agrees.** With ten visits, trimming Reuters turns a lead of {reuters.loc[0, 10]:.1f}% into a loss of {-reuters.loc[200, 10]:.1f}%. With 30 visits the lead shrinks, but remains.
+On MovieLens, trimming costs Storm++ at most {cost.loc["movielens"].max():.1f} points.
 
-**Memory explains only a part.** The paper does not give its $\\varepsilon$ for Sieve++, and we chose 0.1. With 0.9, Sieve++ holds far fewer items. It then still beats
-the best Storm, at any $T'$ and $\\delta$ that we tried, on {lean_wins.sum()} of the {len(lean)} sets.
-
-**What the baselines are told does matter.** In the paper and here, a baseline counts only what an item adds to the slates already shown. If Sieve++ ignores those slates,
-Storm++ leads on {unseeing} of the {len(told)} sets, up from {seeing}. This shows what the comparison is sensitive to. It says nothing about
-{{ref}}`the authors' code <cite>`, which we have not examined.
+**The second test does not.** On BibTeX, Storm++ trails by {span(-bibtex.loc[0])}%. The outliers do help it, since trimming them costs it another {span(cost.loc["bibtex"])} points.
+But they are not enough, and so the size of a catalogue's richest items does not by itself predict the winner.
 """)
 
-# %% tags=["hide-cell", "setup"]
-# The numbers behind the figures
-table(titled(by_gap["mean"].unstack("algorithm")[lines]), 1)
+# %% [markdown]
+# (who-wins-paper)=
+# ## How much of the paper's result does it explain?
+#
+# The paper's text gives one absolute coverage. On Amazon, with $k = 5$ and $T = 10$, Storm++ falls from 130 topics to 120 as $\delta$ grows from 3 to 30.
+# We can set the whole Amazon stand-in beside that, with and without outliers.
+
+# %% tags=["remove-input"]
+# The stand-in against the paper's 130
+with commentary() as write:
+    knobs = ["outlier_topics", "k", "visits", "delta"]
+    mean = rows["outliers-amazon"].pivot_table("coverage", knobs, "algorithm")
+    plain, matched = (mean.loc[topics, 5, 10]["Storm++"] for topics in (0, 30))
+    expect(abs(matched[3] - 130) < 5 and abs(matched[30] - 120) < 5)
+    write(f"""
+The stand-in gives only {plain[3]:.0f} and {plain[30]:.0f}, which suggests that the paper's set has richer items than ours. With 40 outliers of 30 topics each, it gives {matched[3]:.0f} and {matched[30]:.0f}.
+**We picked those outliers to match the paper's two numbers,** so the match itself is no evidence. Here is what they do to the lead of Storm++ over Sieve++, in per cent.
+""")
+
+# %% tags=["hide-input"]
+# The lead of Storm++ at the settings of the paper's figures
+at_scale = lead_of_storm("outliers-amazon", knobs)["mean"]
+at_scale = at_scale.unstack("outlier_topics")
+settings = {
+    "Figure 2, k = 5": (5, 5, 25),
+    "Figure 2, k = 10": (10, 5, 25),
+    "Figure 2, k = 20": (20, 5, 25),
+    "Figure 3, T = 10": (10, 10, 10),
+    "Figure 3, T = 30": (10, 30, 10),
+    "Figure 4a, δ = 3": (5, 10, 3),
+    "Figure 4a, δ = 30": (5, 10, 30),
+}
+at_scale = at_scale.loc[list(settings.values())].set_axis(list(settings))
+table(at_scale.set_axis(["no outliers", "outliers"], axis=1), 0)
+
+# %% tags=["remove-input"]
+# How far the explanation goes
+with commentary() as write:
+    main = at_scale.iloc[:5]  # the settings of Figures 2 and 3
+    figure_2 = mean.loc[30].xs(5, level="visits")
+    expect((main[30] < 0).all() and (at_scale.iloc[5:][30] > 0).all())
+    expect((figure_2[STORMS].idxmax(axis=1) == "Storm(T)").sum() == 1)
+    write(f"""
+**These outliers explain about half of the gap.** At the settings of Figures 2 and 3, they cut the average loss of Storm++ from {-main[0].mean():.0f}% to {-main[30].mean():.0f}%.
+Storm++ wins only at the setting of Figure 4a, where slates are small. Larger outliers would make it win at Figure 3's too, as the map shows, but its coverage would then exceed the paper's.
+
+Three things remain open. The paper's 130 could come from many rich items in place of a few, and then every stretch of the stream would have its own. Outliers do not restore the paper's order
+among the Storms, where Storm(T) is consistently the best in Figure 2: here it is the best at only one of three budgets. And the paper also reports wins on its sets with ratings, where the outliers might
+lie in the click probabilities, which we have not varied.
+""")
 
 # %% [markdown]
-# ## What to take away
+# We also tried two other causes, on real catalogues with $k = T = 10$.
+
+# %% tags=["hide-input"]
+# The ε of Sieve++, and what Sieve++ is told
+tuning = ["dataset", "algorithm", "slack", "delta", "epsilon"]
+tuned = rows["memory"].groupby(tuning).coverage.mean()
+tuned = tuned.groupby(["dataset", "algorithm"]).max().unstack()
+coarse_wins = tuned["Sieve++"] > tuned[STORMS].max(axis=1)
+seeing, blind = (
+    lead_of_storm("blind", ["dataset"], rival)["mean"] > 0
+    for rival in ["Sieve++", "Sieve++, blind"]
+)
+with commentary() as write:
+    expect(min((~coarse_wins).sum(), blind.sum()) > seeing.sum())
+    write(f"""
+- **A coarser Sieve++ would lose more often.** The paper does not give its $\\varepsilon$, and we use 0.1. With 0.9, Sieve++ loses to a Storm on {(~coarse_wins).sum()} of {len(coarse_wins)} sets,
+  provided that we pick the best $T'$ and $\\delta$ for each set.
+- **So would a Sieve++ that ignored the earlier slates.** Storm++ leads it on {blind.sum()} of {len(blind)} sets, up from {seeing.sum()}.
+  But the paper says that its baselines take those slates into account, as ours do, and we have no reason to doubt it.
+""")
+
+# %% [markdown]
+# We could not get {ref}`the authors' code or data <cite>`. Anyone who has their data can settle the question by {ref}`running our experiments on it <data-papers-six>`.
+
+# %% [markdown]
+# (which-algorithm)=
+# ## Which algorithm to use
 #
-# - Visits close together favour the Storms. {ref}`Real readers <real-readers>` often come like that.
-# - Visits far apart, as in the paper's protocol, favour Sieve++.
-# - In the worst case, the ratio of Sieve++ is {ref}`of the order of 1/T <baselines-restarts>`. That of Storm++ does not fall with $T$.
+# | Your situation | Use |
+# |:--|:--|
+# | A site already ranks its items at each request. | The {ref}`re-ranker <reranking>`, after a backtest on your own log. |
+# | You can store the stream, and scan it at each visit. | {ref}`LMGreedy <lmgreedy>`. It has the best guarantee. |
+# | Memory is limited, and few items are near-duplicates. | A {ref}`shortlist <ladder>`. It is the simplest, and {ref}`close to the optimum <upper-bound>` on our data, but it has no guarantee. |
+# | Memory is limited, and you want a guarantee or expect near-duplicates. | {ref}`Ladder++ <ladder>`. It needs no bound on the visits. |
+# | The slate must be ready when the user arrives, and you want a guarantee that does not fall with $T$. | {ref}`Storm++ <stormplusplus>`. If you know $T$, plain {ref}`Storm <storm>` needs less memory and has the better guarantee. |
+# | The slate must be ready, many items arrive between visits, and none stands out. | {ref}`Sieve++ <baselines>`. Its guarantee {ref}`falls with the number of visits <baselines-restarts>`. |
 #
-# We cannot tell why the paper saw otherwise. Anyone who has its data can {ref}`run these experiments on them <data-papers-six>`.
+# The re-ranker and Ladder++ are our own work, and have not been peer reviewed.
 #
-# ## Exercise
+# ## Exercises
 #
-# Give each item a topic of its own, so that $\nu$ and the loss agree. Let each $p$ be uniform on
-# $[0, 0.2]$, and let one visit come after many items. What share of the optimum do you expect from Storm?
+# **1. One outlier** (pencil and paper). Let $k = 1$, and let every item have $p = 0.2$ and topics of its own. The first item has 50 topics, and all others have 5.
+# There are ten visits, with new items before each. How much does Sieve++ cover, at best? How much does an algorithm cover that shows the first item every time?
+#
+# :::{dropdown} Solution
+# Sieve++ can show the outlier only at the first visit, for $0.2 \cdot 50 = 10$ topics. Each later visit adds $0.2 \cdot 5 = 1$, which makes 19 in all.
+# Showing the outlier ten times covers $50\,(1 - 0.8^{10}) \approx 44.6$ topics. Even its tenth showing adds $10 \cdot 0.8^9 \approx 1.3$, which is more than a new item would.
+# :::
+#
+# **2. Why twice is costly.** Give each item a topic of its own, with $p$ uniform on $[0, 0.2]$. Let $k$ be large, and let one visit come after many items.
+# What share of the optimum do you expect from Storm with one set?
+#
+# :::{dropdown} Solution
+# Here the $\nu$ of an item is its $p$. An item with $p$ above 0.1 is never evicted, since no newcomer is worth twice as much, and one below 0.1 soon is.
+# So the slate ends with values spread over the upper half of the range, while the optimum has values near the top. An even spread would give three quarters.
+# The share is a little higher, because the last swaps admit only the best items.
+# :::
 
 # %% tags=["hide-cell"]
-# Solution
-# A copy with p above 0.1 is never evicted, and one below soon is. So the slate
-# ends with values spread over the upper half of the range, while the optimum
-# has values near the top. An even spread would make three quarters. It is a
-# little more, because the last swaps admit only the best items.
+# Solution in code: Storm's share of the optimum
 rng, n, k = np.random.default_rng(0), 5000, 200
 stream = s3mor.Stream.from_triples(
     ({i}, p, i == n - 1) for i, p in enumerate(rng.uniform(0, 0.2, n))

@@ -1,26 +1,30 @@
 """The figures of *Who wins*. A table of intervals has the columns `mean`, `low` and `high`."""
 
-from collections.abc import Sequence
-
 import matplotlib.pyplot as plt
 import pandas as pd
+from matplotlib.colors import LinearSegmentedColormap, TwoSlopeNorm
 
-from s3mor.plots.lines import label_lines
-from s3mor.plots.style import SPELT_OUT, looks
-
-SHARE = "per cent of LMGreedy"
+from s3mor.plots.style import STYLES
 
 
-def draw_crossover(by_gap: pd.DataFrame, names: Sequence[str]) -> None:
-    """Draw some algorithms' intervals against the gap."""
-    _, axes = plt.subplots(figsize=(6, 3.6))
-    palette, markers = looks(names)
-    for name in names:
-        own, label = by_gap.loc[name], SPELT_OUT.get(name, name)
-        axes.plot(own["mean"], color=palette[name], marker=markers[name], label=label)
-        axes.fill_between(own.index, own.low, own.high, color=palette[name], alpha=0.2, linewidth=0)
-    axes.set(xscale="log", ylim=(40, 100), xlabel="new items between visits")
-    axes.set_ylabel("topics covered,\nin % of LMGreedy's")
-    axes.xaxis.set_major_formatter("{x:g}")
-    label_lines(axes)
+def draw_map(leads: pd.DataFrame, visits: int) -> None:
+    """Draw the lead of Storm++ over Sieve++, from its intervals by outlier_topics and length."""
+    mean, low, high = (leads[column].unstack() for column in ("mean", "low", "high"))
+    colours = [STYLES["Sieve++"][0], "white", STYLES["Storm++"][0]]
+    shades = LinearSegmentedColormap.from_list("lead", colours)
+    _, axes = plt.subplots(figsize=(5.4, 3.9))
+    axes.pcolormesh(mean, cmap=shades, norm=TwoSlopeNorm(0, -25, 70), edgecolors="white")
+    for y, topics in enumerate(mean.index):
+        for x, length in enumerate(mean.columns):
+            tied = low.loc[topics, length] < 0 < high.loc[topics, length]
+            text = "tie" if tied else f"{mean.loc[topics, length]:+.0f}%".replace("-", "−")
+            axes.text(x + 0.5, y + 0.5, text, ha="center", va="center", color="black")
+    between = [f"{length // (visits + 1):,}" for length in mean.columns]
+    axes.set_xticks([x + 0.5 for x in range(len(between))], between)
+    axes.set_yticks([y + 0.5 for y in range(len(mean))], [str(n or "none") for n in mean.index])
+    axes.set(xlabel="items between two visits, on average", ylabel="topics of each outlier")
+    axes.set_title("green: Storm++ wins", loc="left", color=colours[-1])
+    axes.set_title("orange: Sieve++ wins", loc="right", color="#B87F00")
+    axes.grid(visible=False)
+    axes.spines[:].set_visible(False)
     plt.show()

@@ -6,12 +6,9 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from s3mor.algorithms.lmgreedy import LMGreedy
-from s3mor.algorithms.preemption import Preemption
-from s3mor.algorithms.sieveplusplus import SievePlusPlus
 from s3mor.data import Feed
 from s3mor.experiments.experiment import Experiment, Study
-from s3mor.experiments.factories import ALGORITHMS, EVERY, REMINDED, TWO_SLATES, named
+from s3mor.experiments.factories import EVERY, REMINDED, TWO_SLATES, named
 from s3mor.experiments.outliers import Trimmed, WithOutliers
 from s3mor.experiments.paper import BASELINES, BY_K, BY_VISITS, LOOSE, PAPER, STORMS, TIGHT
 from s3mor.experiments.scenarios import (
@@ -85,34 +82,19 @@ def _under_a_sites_rules(group: str) -> Study:
 
 
 EXPERIMENTS: Mapping[str, Experiment] = {
-    # What the paper's two speed-ups cost
-    "exact": Study(
-        LOOSE.vary(exact=[False, True]) + TIGHT.vary(exact=[False, True]),
-        named("LMGreedy", *STORMS),
-    ),
     # Claim 7: δ and ΔT change, while k and T stay as they are
     "ablation": Experiment(
         LOOSE.vary(visits=[5, 15], slack=[45, 10], delta=[25, 10]), named(*STORMS)
     ),
-    # Each algorithm along the parameter that buys it memory
+    # The Storms with more memory and with less, against a coarse Sieve++
     "memory": Study(
         [TIGHT],
-        ALGORITHMS,
+        named(*STORMS, "Sieve++"),
         own_settings={
             "Storm(T′)": TIGHT.vary(slack=[0, 5, 10, 30, 70]),
             "Storm++": TIGHT.vary(delta=[20, 10, 5, 2, 1]),
-            "Sieve++": TIGHT.vary(epsilon=[0.9, 0.5, 0.25, 0.1, 0.05, 0.02]),
-            **dict.fromkeys(
-                ["Ladder++", "Shortlist"],
-                TIGHT.vary(memory=[10, 20, 25, 50, 100, 200, 800]),
-            ),
+            "Sieve++": TIGHT.vary(epsilon=[0.9]),
         },
-        stand_ins=False,
-    ),
-    # Ten visits at random, or in two bursts of five
-    "bursts": Study(
-        [TIGHT, *TIGHT.vary(burst=[5], gap=[1, 3, 5, 10, 30, 100, 300, 500])],
-        {**EVERY, "exact LMGreedy": lambda s: LMGreedy(s.k), **REMINDED},
         stand_ins=False,
     ),
     # The map: how far the best items stand out, against how many items arrive between visits
@@ -123,10 +105,10 @@ EXPERIMENTS: Mapping[str, Experiment] = {
         only=["amazon-stand-in"],
         users=20,
     ),
-    # The paper's six, with outliers picked to match its coverage in Figure 4a
+    # The whole stand-in, with outliers picked to match its coverage in Figure 4a
     "outliers-amazon": Study(
         AT_SCALE,
-        named(*PAPER),
+        named(*STORMS, "Sieve++"),
         own_settings=dict.fromkeys(["Storm++", "Sieve++"], AT_SCALE + FIGURE_4A),
         scenarios=[WithOutliers(1_117_006, topics) for topics in (0, 30)],
         only=["amazon-stand-in"],
@@ -139,15 +121,11 @@ EXPERIMENTS: Mapping[str, Experiment] = {
         scenarios=[Trimmed(0), Trimmed(200)],
         only=["movielens", "reuters", "bibtex"],
     ),
-    # Baselines that ignore what was shown
+    # A baseline that ignores what was shown
     "blind": Study(
-        [LOOSE, TIGHT],
-        {
-            **named(*PAPER),
-            "Sieve++, blind": lambda s: Blind(SievePlusPlus(s.k, s.epsilon)),
-            "Preemption, blind": lambda s: Blind(Preemption(s.k)),
-            **REMINDED,
-        },
+        [TIGHT],
+        {**named("Storm++", "Sieve++"), "Sieve++, blind": lambda s: Blind(EVERY["Sieve++"](s))},
+        stand_ins=False,
     ),
     # Each story comes several times, as from a wire service
     "repeats": Study(
