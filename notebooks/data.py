@@ -38,8 +38,8 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # # The data
 #
 # **We have none of the paper's six data sets whole,** so our results can support or question its
-# claims, but need not match its numbers. We have samples of two of them, and other real catalogues that range over the same sizes.
-# For the rest we generate *stand-ins*.
+# claims, but need not match its numbers. We have samples of two of them, and we generate a *stand-in* for each of the other four.
+# We also have other real catalogues, which range over the same sizes.
 #
 # No data set records click probabilities, so this chapter also shows how we make them. {ref}`The reference <datasets>` says how to get each file, and how it is read.
 
@@ -62,7 +62,7 @@ if not COMPILED:
     print("There is no numba here, so the stored tables are not checked.")
 
 # %% [markdown]
-# ## What takes the place of the paper's sets
+# ## The paper's data sets, and ours
 
 # %% tags=["remove-input"]
 # The paper's six sets, and ours
@@ -70,7 +70,8 @@ table(show.beside_the_papers(facts))
 
 # %% [markdown]
 # **The KuaiRec sample** {cite:p}`gao2022kuairec` is the nearest that we come to one of the paper's experiments. It has the paper's
-# categories, as far as we can infer them, and real watch ratios. But it is a third party's sample, and we do not know how that was drawn.
+# categories, as far as we can infer them, and real watch ratios. We cap those ratios at 5, which the paper does not mention, and which removes their extremes.
+# It is also a third party's sample, and we do not know how it was drawn.
 # **The Anime sample** is a sample of the users of the paper's Anime set.
 #
 # **A stand-in** has the paper's numbers of items and topics, and nothing else of its data. It is good for measuring time and memory,
@@ -87,6 +88,9 @@ table(show.other_catalogues(facts))
 # MovieLens {cite:p}`harper2015movielens` needs no download, so the book's examples use it. Reuters is news. Delicious
 # {cite:p}`tsoumakas2008effective` has tagged web pages. Ask Ubuntu and Math Stack Exchange {cite:p}`benson2018simplicial` have tagged
 # questions, and the second is nearly as long as the paper's Amazon set. The KuaiRec catalogue has all the videos that the paper appears to use, but no watch ratios.
+#
+# **None of our large sets has an item with far more topics than the rest.** The two Stack Exchange sites allow five tags to a question, and a stand-in draws its
+# numbers of topics from a narrow distribution. That matters, since {ref}`a few such items <who-wins-map>` change which algorithm wins.
 
 # %% tags=["hide-cell"]
 # The origin and the terms of each real set
@@ -109,14 +113,14 @@ films.stream(user, visits=5)
 #
 # - **Without ratings,** each $p_e$ is drawn uniformly from $[0, 0.2]$, afresh for each user. For the KuaiRec catalogue we use $[0, 0.5]$,
 #   the paper's range for KuaiRec.
-# - **With ratings or watch ratios,** a *matrix factorization* {cite:p}`koren2009matrix` predicts the missing ones. Each user's predictions are then stretched
-#   to fill $[0, 0.5]$.
+# - **With ratings or watch ratios,** a *matrix factorization* {cite:p}`koren2009matrix` predicts the missing ones. Each user's predictions are then scaled
+#   linearly to fill $[0, 0.5]$.
 #
-# How good are those predictions? We hide a tenth of the ratings, and measure the root mean squared error on them. One rival predicts each item's mean
-# rating. Another, *biases*, knows only how good each item is and how generous each user is.
+# How good are those predictions? We hold out a tenth of the ratings, and measure the root mean squared error on them. We compare with two simpler models. One predicts each item's mean
+# rating. The other, *biases*, knows only how good each item is and how generous each user is.
 
 # %% tags=["remove-input"]
-# The errors on hidden ratings
+# The errors on held-out ratings
 errors = facts[["error_item_means", "error_biases", "error_factorization"]]
 errors = errors.dropna().set_axis(
     ["item means", "biases", "factorization"], axis=1
@@ -130,8 +134,8 @@ with commentary() as write:
     worse = errors.index[errors.factorization > errors.biases]
     expect((errors.factorization > 0.95 * errors.biases).all() and len(worse))
     write(f"""
-The factorization adds little to the biases. On {listed(worse)}, which has few ratings, it is worse than they are. The users that it
-makes are much alike: the median correlation between two users' probabilities is {span(alike, 2)}.
+The factorization adds little to the biases. On {listed(worse)}, which has few ratings, it is worse than they are. It makes
+all users much alike: the median correlation between two users' probabilities is {span(alike, 2)}.
 """)
 
 # %% [markdown]
@@ -152,28 +156,34 @@ say(show.feed_credits())
 
 # %% [markdown]
 # (data-clicks)=
-# On a feed, we estimate a user's $p$ for an item as its popularity times their liking of its topics. We scale it so that their likeliest item has 0.5,
-# which is only a convention. **This estimate peeks at the future,** since an item arrives with the popularity that it will earn later.
+# On a feed, we estimate a user's $p$ for an item as its popularity times the user's preference for its topics. We scale it so that the user's largest $p$ is 0.5,
+# which is only a convention. **This estimate uses hindsight,** since an item arrives with the popularity that it will earn later.
 
 # %% tags=["remove-input"]
-# How well the estimate ranks hidden clicks
+# How well the estimate ranks held-out clicks
 with commentary() as write:
     ranks = show.titled(100 * feeds[["rank_model", "rank_popularity"]])
     globo, travel = ranks.loc["Globo"], ranks.loc["Travel"]
     write(f"""
-To check it, we hide a tenth of the clicks. On Globo it ranks a hidden click above {globo.rank_model:.0f}% of the other items, where popularity alone gets
+To check it, we hold out a tenth of the clicks. On Globo the estimate ranks a held-out click above {globo.rank_model:.0f}% of the other items, where popularity alone gets
 {globo.rank_popularity:.0f}%. On Travel it gets {travel.rank_model:.0f}%, and popularity gets {travel.rank_popularity:.0f}%.
 """)
 
 # %% [markdown]
 # ## Exercise
 #
-# The paper keeps click probabilities small, so that coverage does not level off at once. Does that
-# work? For MovieLens and the Beer stand-in, find the share of all topics that LMGreedy covers in
-# five visits, at $k = 1$, 3 and 10. On which would algorithms differ more?
+# **Do the topics run out?** The paper keeps click probabilities small, so that coverage does not level off at once.
+# For MovieLens and the Beer stand-in, find the share of all topics that LMGreedy covers in
+# five visits, at $k = 1$, 3 and 10. On which of the two would algorithms differ more?
+#
+# :::{dropdown} Solution
+# On the Beer stand-in. MovieLens has few topics, and most films have several. At $k = 10$, LMGreedy covers nearly all of them, so
+# any good algorithm gets about the same. The Beer stand-in has more topics, and only one to an item. LMGreedy covers
+# less than half of them, which leaves room for algorithms to differ. The cell below computes the shares.
+# :::
 
 # %% tags=["hide-cell"]
-# Solution
+# Solution in code: the share of all topics that LMGreedy covers
 users = range(5 if COMPILED else 1)  # without numba, one user must do
 
 
@@ -185,8 +195,5 @@ def share(name, k):
 
 names = ["movielens", "beer-stand-in"]
 shares = {f"k = {k}": [share(name, k) for name in names] for k in (1, 3, 10)}
-
-# At k = 10, MovieLens is nearly used up, which squeezes good algorithms together.
-# The Beer stand-in has more topics and only one to an item, so it still has room.
 expect(shares["k = 10"][0] > 0.95 and shares["k = 10"][1] < 0.5)
 table(pd.DataFrame(shares, index=names), 3)

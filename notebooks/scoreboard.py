@@ -37,9 +37,11 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # (scoreboard)=
 # # The scoreboard
 #
-# Here are twenty claims from the paper's experiments, in our words, each judged on our real data sets. We have not run the authors' code, and
-# we lack most of their data. So "fails" means that a claim did not carry over, and not that the paper misreports its runs.
-# We changed some of our rules after seeing the results, and {ref}`say which <scoreboard-rules>`.
+# The paper draws twenty claims from its experiments. This chapter states each in our words, and judges it on our real data sets.
+# It judges the paper's own algorithms, run as the paper describes them.
+#
+# We could not get the authors' code, and we lack most of their data. So "fails" means that a claim did not carry over to our data,
+# and not that the paper misreports its runs. We changed some of our rules after seeing the results, and {ref}`say which <scoreboard-rules>`.
 
 # %% tags=["hide-cell", "setup"]
 # Imports, and the stored rows
@@ -57,13 +59,15 @@ from s3mor.experiments.paired import (
     interval,
     lowest,
     percent,
+    shares,
 )
 from s3mor.experiments.paper import BASELINES, PAPER, STORMS
-from s3mor.plots import say
+from s3mor.plots import say, table, use_style
 from s3mor_book import scoreboard as show
 from s3mor_book.notes import expect
-from s3mor_book.prose import span
+from s3mor_book.prose import span, titled
 
+use_style()
 RECOMPUTE = False  # True recomputes every user, which takes some minutes
 names = ["k", "visits", "ablation", "delta", "slack", "calls", "timings"]
 rows = {name: load_rows(name, recompute=RECOMPUTE) for name in names}
@@ -120,16 +124,16 @@ def runs(experiment, column="coverage"):
     return by_algorithm(rows[experiment], column)
 
 
-def ratio(table, ours, theirs):
+def ratio(values, ours, theirs):
     """Each of our columns, in per cent of each of theirs."""
     pairs = product(ours, theirs)
-    each = {(a, b): percent(table[a], table[b]) for a, b in pairs}
+    each = {(a, b): percent(values[a], values[b]) for a, b in pairs}
     return pd.concat(each, names=["ours", "theirs"])
 
 
-def along(table, x, algorithms):
+def along(values, x, algorithms):
     """A column for each value of x."""
-    return table[algorithms].stack().unstack(x)
+    return values[algorithms].stack().unstack(x)
 
 
 tests = {}
@@ -277,20 +281,46 @@ for n, its_tests in tests.items():
     verdicts[n] = verdict_of_claim(on_real)
     generated = verdict_of_claim(on_stand_ins)
     if generated not in (verdicts[n], "untested"):
-        lines.append(f"- On the stand-ins the verdict would be: {generated}.")
-    evidence[n] = "\n".join(lines)
+        lines.append(f"On the stand-ins the verdict would be: {generated}.")
+    evidence[n] = "\n\n".join(lines)
 
 # %% tags=["remove-input"]
 # The tally
 count = Counter(verdicts.values())
+main = {"holds": "holds", "mixed": "holds in part"}.get(
+    verdicts[19], "does not hold"
+)
 show.show_tally(
-    f"Of the twenty claims, {count['holds']} hold on our real data, {count['mixed']} are mixed and {count['fails']} fail. "
-    f"{count['untested']} could not be tested, and {count['proved']} is a theorem."
+    f"Of the paper's twenty claims, {count['holds']} hold on our real data, and {count['mixed']} hold in part. The main one {main}."
 )
 
 # %% [markdown]
-# What the paper says about memory and oracle calls carries over. The headline of its experiments, that the Storms beat the baselines, does not.
-# Open a claim for its evidence, in which a *check* is one comparison on one data set. {ref}`figures` explains the names and the settings.
+# What the paper says about memory and oracle calls carries over. Its main claim is that the Storms consistently beat the two baselines, Sieve++ and Preemption.
+# On our data that depends on the catalogue, and Sieve++ wins more often than it loses.
+#
+# {ref}`who-wins` finds a likely cause. A few items far better than the rest favour the Storms, and none of our large sets has any.
+# That chapter also makes two small changes to Storm++, after which it does beat Sieve++. They play no part in the verdicts here.
+
+# %% mystnb={"figure": {"caption": "A win and a loss for Storm++, at the setting of the paper's Figure 3. Of our real catalogues, these are its best and its worst against Sieve++. The bands are 95% intervals over 50 users.", "name": "fig-headline", "width": "620px"}, "image": {"alt": "Two panels of coverage, in per cent of LMGreedy's, against the number of visits. On Reuters, Storm++ is above Sieve++ from ten visits on. On Delicious, Sieve++ is well above Storm++ throughout."}} tags=["hide-input"]
+# The best and the worst real catalogue for Storm++
+share = shares(rows["visits"])
+share = interval(share, ["algorithm", "dataset", "visits"])
+margin = share["mean"][PLUS] - share["mean"]["Sieve++"]
+margin = margin.groupby("dataset").mean()[real_sets(rows["visits"].dataset)]
+ends = [margin.idxmax(), margin.idxmin()]
+show.draw_win_and_loss(share, ends)
+
+# %% tags=["remove-input", "hide-output"]
+# The numbers behind the figure
+expect(ends == ["reuters", "delicious"])
+drawn = share["mean"].unstack("algorithm").loc[ends, [PLUS, "Sieve++"]]
+table(titled(drawn), 0)
+
+# %% [markdown]
+# ## The twenty claims
+#
+# Open a claim to see its evidence on each data set, and a link to its figure. A *check* is one comparison, on one data set at one setting.
+# In the paper's experiments, Storm(T) knows the number of visits, and Storm(T′) knows only an upper bound on it.
 
 # %% tags=["remove-input"]
 # The table
@@ -302,7 +332,9 @@ clock = ratio(
 clock = clock.groupby(["dataset", "ours"]).mean()
 quick = ratio(seconds, [EXACT, BOUND], the_rest)
 quick = quick.groupby(["dataset", "ours", "theirs"]).mean()
-fastest = len(quick) > 0 and quick.max() < 100
+first = (quick < 100).groupby("dataset").all()
+narrow = next_best.xs(1, level="k").groupby("dataset").mean() - 100
+narrow = narrow[real_sets(narrow.index)]
 
 # For each claim: its words, the verdict that our remark assumes, and the remark.
 words = {
@@ -310,8 +342,8 @@ words = {
         19: (
             "The Storms consistently beat the baselines.",
             "fails",
-            "Sieve++ is usually ahead of all three Storms, and {ref}`who-wins` finds the reason. "
-            "The paper makes no claim about {ref}`real readers <real-readers>`, for whom Storm++ often does lead.",
+            "Sieve++ is usually ahead of all three Storms, and {ref}`who-wins` finds a likely cause. "
+            "Storm++ often does lead with a single item to a slate, and on {ref}`real users' visits <real-readers>`.",
         ),
         3: (
             "Over the budgets k, the Storms generally beat the baselines.",
@@ -323,10 +355,10 @@ words = {
         1: (
             "LMGreedy covers the most, on every data set and at every budget.",
             "holds",
-            "Its lead is small only where the topics run out.",
+            f"Its lead can be small. At k = 1 it is {span(narrow, 1)}%, depending on the set.",
         ),
         2: (
-            "With a loose bound, Storm(T) beats Storm++, which beats Storm(T′).",
+            "With a loose bound on the visits, Storm(T) beats Storm++, which beats Storm(T′).",
             "mixed",
             "Storm++ does beat Storm(T′). Storm(T) leads only with large budgets, and only on some sets.",
         ),
@@ -377,7 +409,7 @@ words = {
         12: (
             "The calls of the other four stay relatively stable.",
             "holds",
-            f"They rise little beside those two. But from k = 5 to 20, those of Storm(T) and the baselines do grow {span(growth, 1)}-fold.",
+            f"They rise little, compared with those of Storm(T′) and Storm++. But from k = 5 to 20, those of Storm(T) and the baselines do grow {span(growth, 1)}-fold.",
         ),
         13: (
             "The calls of Storm(T), Storm(T′) and LMGreedy grow linearly with the visits.",
@@ -409,12 +441,8 @@ words = {
         18: (
             "Storm(T) and Storm(T′) are significantly faster than the rest.",
             None,
-            (
-                f"They are the fastest on every long set, but we ask for a factor of {much}. "
-                if fastest
-                else ""
-            )
-            + "Seconds depend on the program. In ours, the gaps between the algorithms are smaller than in the paper's.",
+            f"They are the two fastest on {first.sum()} of the {len(first)} long sets, stand-ins included, and our test asks for a factor of {much}. "
+            "Seconds depend on the program, so this verdict says as much about our code as about the algorithms.",
         ),
         20: (
             "The Storms have a significantly better response time than LMGreedy.",
@@ -428,6 +456,14 @@ words = {
         ),
     },
 }
+places = {
+    "{ref}`The paper's Figure 2, on our data <figure-2>`": [1, 2, 3, 4],
+    "{ref}`The paper's Figure 3, on our data <figure-3>`": [5, 6, 7, 19],
+    "{ref}`The paper's Figure 4, on our data <figure-4>`": range(8, 16),
+    "{ref}`The paper's Table 2, on our data <table-2>`": [16, 17, 18],
+    "{ref}`The response time of each algorithm <complexity>`": [20],
+}
+link = {n: place for place, numbers in places.items() for n in numbers}
 groups = {}
 for heading, claims in words.items():
     groups[heading] = []
@@ -436,7 +472,7 @@ for heading, claims in words.items():
         expect(as_assumed, f"Claim {n} has a new verdict.")
         remark = remark if as_assumed else ""
         groups[heading].append(
-            show.claim(verdicts[n], n, says, remark, evidence[n])
+            show.claim(verdicts[n], n, says, remark, link[n], evidence[n])
         )
 show.claim_table(groups)
 
@@ -469,6 +505,6 @@ say(f"""
 # The paper measures memory and time on Amazon, so we judge claims 16, 17, 18 and 20 on sets of over 100,000 items.
 #
 # **What we changed after the runs.** Our first tests of claims 4, 7, 10, 12, 17, 18 and 20 demanded more than the paper says, and those claims did not pass them.
-# We rewrote the tests to follow the paper's words, and chose the long sets for memory and time. Later we gave each word one threshold, which moved claim 18 from "holds" to "mixed".
+# We rewrote the tests to follow the paper's words, and chose the long sets for memory and time. Later we gave each word one threshold, which took the verdict "holds" from claim 18.
 # We also stopped saying "fails" of a claim that holds on some data set, which moved claims 7 and 9 to "mixed". The test of the headline was written before the runs,
 # though a prototype had already put that claim in doubt.

@@ -38,6 +38,7 @@ def other_catalogues(facts: pd.DataFrame) -> pd.DataFrame:
     others = [name for name in real_sets(facts.index) if name not in panels(facts.index).values()]
     sizes = facts.loc[others, ["items", "topics"]].map("{:,.0f}".format)
     sizes["topics per item"] = facts["mean_topics"].map("{:.1f}".format)
+    sizes["at most"] = facts["most_topics"].map("{:.0f}".format)
     return titled(sizes)
 
 

@@ -1,13 +1,16 @@
-"""The table of *The scoreboard*: each claim with its verdict, and its evidence folded under it."""
+"""The figure of *The scoreboard*, and its table of claims, each with its evidence in a fold."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import inf
 
+import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import display
 
+from s3mor.data import title
+from s3mor.plots.style import STYLES
 from s3mor.plots.text import Prose, say
-from s3mor_book.prose import listed, span
+from s3mor_book.prose import span
 
 MARKS = {"holds": "✓", "mixed": "~", "fails": "✗", "untested": "–", "proved": "∎"}
 
@@ -29,13 +32,33 @@ def claim_table(groups: Mapping[str, list[str]]) -> Prose:
 
 
 def evidence(checks: pd.DataFrame, verdict: str, of_each_set: Mapping[str, str]) -> str:
-    """Describe one test of a claim: the range of its means, its votes, and where it holds."""
-    text = (
-        f"- **{verdict.capitalize()}.** We measure {checks.part.iloc[0]}. "
-        f"The claim needs {_needed(checks)}, and we get {_range(checks)}. {_votes(checks)}"
-    )
-    holding = [name for name, own in of_each_set.items() if own == "holds"]
-    return f"{text} It holds on {listed(holding)}." if holding and verdict != "holds" else text
+    """Describe one test of a claim: its votes, and its range and verdict on each data set."""
+    lines = [
+        f"**{verdict.capitalize()}.** We measure {checks.part.iloc[0]}. "
+        f"The claim needs {_needed(checks)}. {_votes(checks)}",
+        "",
+        "| data set | we get |",
+        "|:--|:--|",
+    ]
+    for name, own in checks.groupby("dataset"):
+        lines.append(f"| {title(name)} | {MARKS[of_each_set[name]]} {_range(own)} |")
+    return "\n".join(lines)
+
+
+def draw_win_and_loss(shares: pd.DataFrame, datasets: Sequence[str]) -> None:
+    """Draw Storm++ and Sieve++ on two data sets, from the intervals of their shares."""
+    figure, panels = plt.subplots(1, 2, figsize=(5.4, 3.2), sharey=True)
+    for axes, dataset, outcome in zip(panels, datasets, ("A win", "A loss"), strict=True):
+        for name in "Storm++", "Sieve++":
+            colour, marker = STYLES[name]
+            own = shares.xs((name, dataset), level=["algorithm", "dataset"]).sort_index()
+            axes.plot(own["mean"], color=colour, marker=marker, markersize=5)
+            axes.fill_between(own.index, own.low, own.high, color=colour, alpha=0.2, linewidth=0)
+            end = own.index[-1], own["mean"].iloc[-1]
+            axes.annotate(name, end, (0, 10), textcoords="offset points", ha="right", color=colour)
+        axes.set(title=f"{outcome}: {title(dataset)}", xlabel="visits, $T$", ylim=(70, 100))
+    figure.supylabel("coverage, in % of LMGreedy's", size="medium")
+    plt.show()
 
 
 def show_tally(sentence: str) -> None:

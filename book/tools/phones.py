@@ -12,7 +12,6 @@ from typing import Any
 import nbformat
 from sphinx.application import Sphinx
 
-from book.tools.sync import HEADLINE, headline
 from book.tools.toc import CHAPTERS
 
 IMAGE = re.compile(r'<img [^>]*src="((?:\.\./)*_images/)([^"/]+)\.png"[^>]*>')
@@ -30,12 +29,9 @@ def save_narrow_layouts(app: Sphinx, page: str, source: list[str]) -> None:
         for output in cell.get("outputs", []):
             if narrow := output.get("metadata", {}).get("image/png", {}).get("phone"):
                 wide = base64.b64decode(output.data["image/png"])
-                stems = [hashlib.sha256(wide).hexdigest()]  # as MyST-NB names the picture
-                if wide == headline(notebook):
-                    stems.append(HEADLINE.stem)
-                for stem in stems:
-                    narrow_file(app, stem).parent.mkdir(parents=True, exist_ok=True)
-                    narrow_file(app, stem).write_bytes(base64.b64decode(narrow))
+                file = narrow_file(app, hashlib.sha256(wide).hexdigest())  # as MyST-NB names it
+                file.parent.mkdir(parents=True, exist_ok=True)
+                file.write_bytes(base64.b64decode(narrow))
 
 
 def offer_narrow_layouts(

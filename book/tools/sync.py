@@ -21,7 +21,7 @@ HEADLINE = ROOT / "book" / "headline.png"  # on the front page and in the README
 def headline(notebook: nbformat.NotebookNode) -> bytes | None:
     """Return the headline figure, if this notebook draws it."""
     for cell in notebook.cells:
-        if cell.metadata.get("mystnb", {}).get("figure", {}).get("name") == "fig-paper-3":
+        if cell.metadata.get("mystnb", {}).get("figure", {}).get("name") == "fig-headline":
             return base64.b64decode(cell.outputs[0].data["image/png"])
     return None
 

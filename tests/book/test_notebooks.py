@@ -53,7 +53,7 @@ def test_the_readme_has_the_scoreboards_tally():
 
 
 def test_the_headline_figure_is_the_one_in_its_chapter():
-    assert sync.HEADLINE.read_bytes() == sync.headline(read("figures")), "make sync"
+    assert sync.HEADLINE.read_bytes() == sync.headline(read("scoreboard")), "make sync"
 
 
 def test_nbval_fails_when_a_result_changes(tmp_path):

@@ -120,12 +120,15 @@ def test_the_halves_of_a_claim_are_judged_apart(chapter, halves, expected):
     assert chapter["verdict_of_claim"](halves.split()) == expected
 
 
-def test_the_evidence_names_the_sets_on_which_a_mixed_test_holds():
+def test_the_evidence_gives_the_range_and_the_verdict_of_each_set():
     checks = pd.DataFrame(
-        {"mean": [80, 120, 101], "for": [False, False, True], "against": [True, True, False]}
+        {"mean": [80, 120, 102], "for": [False, False, True], "against": [True, True, False]}
+        | {"dataset": ["reuters", "reuters", "movielens"]}
         | {"part": "a against b", "least": 95, "most": 105}
     )
-    assert evidence(checks, "mixed", {"reuters": "fails", "movielens": "holds"}) == (
-        "- **Mixed.** We measure a against b. The claim needs 95 to 105%, and we get 80 to 120%. "
-        "The checks are 1 for the claim and 2 against. It holds on MovieLens."
+    text = evidence(checks, "mixed", {"reuters": "fails", "movielens": "holds"}).splitlines()
+    assert text[0] == (
+        "**Mixed.** We measure a against b. The claim needs 95 to 105%. "
+        "The checks are 1 for the claim and 2 against."
     )
+    assert text[-2:] == ["| MovieLens | ✓ 102% |", "| Reuters-21578 | ✗ 80 to 120% |"]
