@@ -34,7 +34,7 @@ def sample_files() -> Path:
     items.to_csv(folder / "films.csv", index=False)
     rated = rated[rated["movieId"].isin(films["movieId"])]
     users = [f"reader-{number}" for number in pd.factorize(rated["userId"])[0]]
-    activity = pd.DataFrame({"user": users, "time": rated["timestamp"], "item": rated["title"]})
+    activity = pd.DataFrame({"user": users, "time": rated["time"], "item": rated["title"]})
     activity.to_csv(folder / "ratings.csv", index=False)
     return folder
 

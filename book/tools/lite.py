@@ -18,7 +18,7 @@ from s3mor.data import movielens
 PYODIDE = "https://cdn.jsdelivr.net/pyodide/v0.27.7/full/pyodide.js"
 # What the kernel and the package need, and a copy of Pyodide may lack. A new dependency
 # of s3mor[experiments] goes here too, unless it is one of Pyodide's compiled packages.
-PURE_WHEELS = ["charset-normalizer", "comm", "jinja2", "markupsafe", "seaborn", "tqdm"]
+PURE_WHEELS = ["chardet", "comm", "jinja2", "markupsafe", "seaborn", "tqdm"]
 PURE_WHEELS += ["openpyxl", "et-xmlfile"]  # for workbooks
 PURE_WHEELS += ["pyversity"]  # for the chapter on re-ranking
 TERMS = Path(__file__).with_name("movielens-terms.txt")

@@ -61,6 +61,8 @@ class Feed:
     (9066, 5)
     """
 
+    hindsight = ""  # why no backtest may run, if a reader gave the items what came after a visit
+
     def __init__(
         self,
         topics: Any,

@@ -1,18 +1,22 @@
-"""A cell of p, or of yes or no. Each ValueError here completes a sentence about the cell."""
+"""A cell of p, of yes or no, or of nothing. Each ValueError completes a sentence about it."""
 
 import math
 import re
 
 NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eE]([+-]?\d{1,4}))?\s*(%?)")
 FULL_WIDTH = str.maketrans("．，％", ".,%")  # float() knows such digits already
-NULL = "\\N"  # as Postgres, MySQL and Hive write an empty cell
-NOTHING = {  # as other programs write one, though each could also be a true name
-    *["null", "none", "nil", "nan", "na", "n/a", "#n/a", "<na>", "undefined", "unknown", "-"],
+NOTHING = {  # as programs write an empty cell
+    *["null", "none", "nan", "n/a", "#n/a", "<na>", "undefined", "-"],
     *["(not set)", "(none)", "(null)"],
 }
 NO_FLAG = "is not 1 or 0, true or false, yes or no, or empty"
 WORDS = dict.fromkeys(["1", "true", "yes", "t", "y"], True)
 WORDS |= dict.fromkeys(["0", "false", "no", "f", "n", ""], False)
+
+
+def is_nothing(text: str) -> bool:
+    """Say whether a text is a program's word for an empty cell. NA and Nan are names."""
+    return text.lower() in NOTHING and text != "Nan"
 
 
 def probability(cell: object) -> float:
@@ -42,7 +46,7 @@ def flag(cell: object) -> bool:
 def is_flag(cell: object) -> bool:
     """Say whether `flag` can read a cell."""
     word = str(cell).strip()
-    return word.lower() in WORDS or word == NULL or _number(word) in (0, 1)
+    return word.lower() in WORDS or _number(word) in (0, 1)
 
 
 def _number(cell: object) -> float:

@@ -1,67 +1,111 @@
 """Which rows of a log are clicks, where it also has what was only shown."""
 
 import re
+from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from s3mor.tables import cells
-from s3mor.tables.columns import Table, as_text, first_few, is_clue, key, option, warn
+from s3mor.tables.columns import NULL, Names, Table, as_text, key
 
-CLICK = re.compile("click")
-NOT_A_CLICK = re.compile("impress|shown?$|display|expos|served|skip|dismiss|(no|non|not|un).?click")
-NOT_A_CLICK_BESIDE_ONE = re.compile("view|seen")  # in a log with no clicks, a view is the click
+ALL = "all"  # as `clicked`, it says that every row is a click
+FEW = 50  # values of a column that says what kind of event each row is
+NAMED = re.compile("click|^label$|^target$")
+NOTHING = cells.NOTHING | {"", "na", "nat", "0000-00-00 00:00:00"}
+ZERO = re.compile(r"0+([.,]0*)?|-1(\.0*)?|false|no|f|n")
+BLANKS = {"", " ", "0", "0.0", NULL, "NULL", "null", "NaN", "nan", "NaT", "NA", "None", "N/A"}
+WORD = r"(?:[a-z]+[ _.:-]?)?(?:{})(?:[_.:-][a-z]+)?"  # such as "click", "ad_click" or "itemclick"
+HIT = re.compile(WORD.format("click|clicked|clicks"))
+MISS = re.compile(
+    r"([a-z]+[_.:-]?)?(impressions?|impressed|shown|displayed|exposure|exposed)([_.:-][a-z]+)?"
+    r"|(no|non|not|un).?click(ed)?"
+)
+# In a log with no word for a click, a view is the click.
+MISS_BESIDE_A_HIT = re.compile(
+    WORD.format("view(ed)?|show|seen|display|expose|imp|served?|skip(ped)?|dismiss(ed)?|ignored?")
+)
 
 
-def were_clicked(log: Table, clicked: str | None) -> NDArray[np.bool_]:
-    """Return which rows are clicks. All are, unless `clicked` is COLUMN or COLUMN=VALUE."""
-    if clicked is None:
-        any(_warned_of(log, role) for role in log.found if is_clue(role))
-        return np.ones(len(log.labels), bool)
-    codes, values = _distinct(log, "clicked")
-    column = log.header[log.found["clicked"]]
+def unsaid(names: Names) -> bool:
+    """Say whether these are the names of a log whose clicks no column was named for."""
+    return "item" in names and "clicked" not in names
+
+
+def spare_values(frame: pd.DataFrame, found: dict[str, int]) -> dict[str, set[str]]:
+    """Return the values of each unwanted column in the rows that name an item.
+
+    Of a column with many, a few are enough, and only if its name speaks of clicks.
+    """
+    if "item" in found:
+        items = frame.iloc[:, found["item"]]
+        if (blank := items.isna() | items.isin(BLANKS - {"0", "0.0"})).any():
+            frame = frame[~blank.to_numpy()]
+    spare = {}
+    for index, (name, column) in enumerate(frame.items()):
+        named = NAMED.search(key(name))
+        if index in found.values() or not (named or column.dtype.kind in "OU"):
+            continue
+        with suppress(TypeError):  # lists have no hash
+            own = column.to_numpy()
+            values = set(own[: 4 * FEW].tolist())
+            if named or len(values) <= FEW:
+                values = set(own.tolist())
+            if len(values) <= FEW:
+                spare[str(name)] = set(map(as_text, values))
+            elif named:
+                blanks = values & {0, *BLANKS} | ({""} if column.hasnans else set())
+                spare[str(name)] = set(map(as_text, [*islice(values, FEW), *blanks]))
+    return spare
+
+
+def were_clicked(log: Table, clicked: str) -> NDArray[np.bool_]:
+    """Return which rows are clicks, where `clicked` is COLUMN or COLUMN=VALUE."""
+    codes, values = log.distinct("clicked")
+    column, words = log.found["clicked"], [key(as_text(value)) for value in values]
     if key(column) != key(clicked):
-        wanted = key(clicked.partition("=")[2])
-        if wanted not in map(key, values):
-            raise ValueError(
-                f"{log.source}: no row has {wanted!r} in the column {column!r}, which has "
-                f"{first_few(values, 6)}"
+        if (wanted := key(clicked.partition("=")[2])) not in words:
+            shown = ", ".join(map(repr, words[:6]))
+            raise ValueError(f"{log.source}: no row has {wanted!r} in {column!r}, only {shown}")
+        return (np.array(words) == wanted)[codes]
+    hits = np.array([not _is_blank(word) for word in words], bool)
+    # A count or a time marks a click too, if other rows have none.
+    clear = [cells.is_flag(w) or (not hits.all() and bool(re.search(r"\d", w))) for w in words]
+    example = _example(column, list(map(as_text, values)))
+    cause = f"{cells.NO_FLAG}; name the value of a click, as in --clicked {example}"
+    log.refuse("clicked", (hits & ~np.array(clear, bool))[codes], cause)
+    return hits[codes]
+
+
+def signs_of_misses(log: Table) -> str:
+    """Name an unwanted column which says that some rows are no clicks. Return "" if none does."""
+    for column, values in log.spare.items():
+        words = {key(value): value for value in sorted(values)}
+        misses, advice = list(filter(MISS.fullmatch, words)), _example(column, sorted(values))
+        if any(map(_is_hit, words)):
+            misses += [word for word in words if MISS_BESIDE_A_HIT.fullmatch(word) or not word]
+        # While the items' column is not known, one with many values may well be that.
+        named = NAMED.search(key(column)) and ("item" in log.found or len(words) <= 5)
+        if not misses and named and words.keys() - NOTHING:
+            misses, advice = list(filter(_is_blank, words)), column
+        if misses:
+            return (
+                f"{log.source}: the column {column!r} has {words[misses[0]]!r}, so some rows seem "
+                f'to be no clicks. Use --clicked {advice} (clicked="{advice}" in Python), or '
+                f"--clicked {ALL} if every row is a click"
             )
-        return np.array([key(value) == wanted for value in values])[codes]
-    if wrong := [code for code, value in enumerate(values) if not cells.is_flag(value)]:
-        advice = f"name the value of a click, as in --clicked {_example(column, values)}"
-        raise log.error("clicked", int(np.argmax(codes == wrong[0])), f"{cells.NO_FLAG}; {advice}")
-    return np.array(list(map(cells.flag, values)))[codes]
+    return ""
 
 
-def _warned_of(log: Table, role: str) -> bool:
-    """Warn if a column that nobody asked for says that some rows are no clicks."""
-    codes, values = _distinct(log, role)
-    column, words = log.header[log.found[role]], list(map(key, values))
-    if all(map(cells.is_flag, values)):
-        misses = [any(values) and "click" in key(column) and not cells.flag(v) for v in values]
-        advice = f"name the column with {option('clicked')}"
-    else:
-        misses = [bool(NOT_A_CLICK.search(word)) for word in words]
-        if any(map(CLICK.search, words)):
-            views = map(NOT_A_CLICK_BESIDE_ONE.search, words)
-            misses = [miss or bool(view) for miss, view in zip(misses, views, strict=True)]
-        example = _example(column, values)
-        advice = f'use --clicked {example} (clicked="{example}" in Python)'
-    if len(rows := np.flatnonzero(np.array(misses)[codes])):
-        warn(
-            f"{log.place(role, rows[0])} seems to say that the item was not clicked, but every "
-            f"row counts as a click. Such rows: {len(rows):,}. To count only the others, {advice}."
-        )
-    return bool(len(rows))
+def _is_blank(word: str) -> bool:
+    return word in NOTHING or bool(ZERO.fullmatch(word))
+
+
+def _is_hit(word: str) -> bool:
+    return bool(HIT.fullmatch(word) and not MISS.fullmatch(word))
 
 
 def _example(column: str, values: list[str]) -> str:
-    clicks = [v for v in values if CLICK.search(key(v)) and not NOT_A_CLICK.search(key(v))]
-    return f"{column}={clicks[0] if clicks else 'VALUE'}"
-
-
-def _distinct(log: Table, role: str) -> tuple[NDArray[np.intp], list[str]]:
-    codes, values = pd.factorize(pd.Series(list(map(as_text, log.cells(role))), dtype=object))
-    return codes, values.tolist()
+    return f"{column}={next((value for value in values if _is_hit(key(value))), 'VALUE')}"

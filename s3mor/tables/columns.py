@@ -4,151 +4,156 @@ import re
 import reprlib
 import unicodedata
 import warnings
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, TypeVar
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-Parsed = TypeVar("Parsed")
-Column = str | int  # its name, or its number in a file with no header
 # A role is what a column is for, such as "topics" or "p". This maps each to its column's name.
-# Where several columns share a role, a word follows it, as in "topics 2". If a text file lacks the
-# first role's column, only its header is read.
+# Several columns of topics are "topics 2" and so on, and "time or" is a second choice for "time".
 Names = dict[str, str]
-ANY_CLICK = "*click*"  # as a name: every spare column whose own name has one of these words
-CLUES = re.compile("click|type|event|action|feedback|kind|behavio")
-NO_HEADER = (
-    ". If the file has no header, use --no-header (header=False in Python), "
-    "and give the columns by number, from 1"
-)
-MOST_LISTED = 40  # names of columns, in a message
+NULL = "\\N"  # as Postgres, MySQL and Hive write an empty cell
 
 
 @dataclass
 class Table:
-    """The column of each role that was found, and where they came from."""
+    """The cells of each role that was found, indexed by their lines."""
 
     source: str
     header: list[str]
-    found: dict[str, int]  # each role's index in the header
-    series: dict[str, pd.Series]
-    unit: str  # what the user calls a row
-    labels: Sequence[Any]  # and how the user numbers them
-    hint: str = ""  # another cause that a missing column may have
-    headed: bool = False  # whether a line of the file was taken for the header
+    found: Names
+    cells: pd.DataFrame
+    origins: list[tuple[str, int]]  # for each run of rows, "file, line" and its length
+    spare: dict[str, set[str]]  # some values of a log's other columns
 
-    def cells(self, role: str) -> list[Any]:
-        """Return the cells of a role, with "" for what is missing."""
-        column = self.series[role]
-        return column.astype(object).where(column.notna(), "").tolist()
+    def distinct(self, role: str) -> tuple[NDArray[np.intp], list[Any]]:
+        """Return a code for each row, and the cells so coded. What is missing becomes ""."""
+        column = self.cells[role]
+        cells = column.to_numpy() if column.dtype == object else column  # pandas 3 would recast it
+        try:
+            codes, values = pd.factorize(cells)
+        except TypeError:  # lists have no hash
+            codes, values = np.arange(len(cells)), cells
+        missing = [""] if (codes < 0).any() else []
+        codes[codes < 0] = len(values)
+        return codes, [*map(tidy, values.tolist()), *missing]
 
-    def line(self, row: int) -> str:
-        """Name one row."""
-        return f"{self.source}, {self.unit} {self.labels[row]}"
-
-    def place(self, role: str, row: int) -> str:
-        """Name one cell, and show it."""
-        [cell] = self.series[role].iloc[row : row + 1].tolist()
-        shown = reprlib.repr("" if is_missing(cell) else cell)
-        return f"{self.line(row)}, column {self.header[self.found[role]]!r}: {shown}"
-
-    def error(self, role: str, row: int, cause: str) -> ValueError:
-        """Return an error that names one cell."""
-        return ValueError(f"{self.place(role, row)} {cause}")
-
-    def parse(self, role: str, parser: Callable[[Any], Parsed]) -> Iterator[Parsed]:
+    def parse(self, role: str, parser: Callable[[Any], Any] = lambda cell: cell) -> list[Any]:
         """Apply `parser` to each cell of a role. Its ValueError gives the cause."""
-        for row, cell in enumerate(self.cells(role)):
-            try:
-                yield parser(cell)
-            except ValueError as error:
-                raise self.error(role, row, str(error)) from None
+        codes, values = self.distinct(role)
+        return list(map(self.parse_distinct(role, codes, values, parser).__getitem__, codes))
 
-    def missing(self, names: Names) -> str:
-        """Say which columns are not there, which are, and the options that name them."""
-        present = first_few([name[:60] for name in self.header], MOST_LISTED)
-        hint = self.hint
-        if not hint and self.headed and not self.found and any(map(looks_like_data, self.header)):
-            hint = NO_HEADER
-        options = option(*dict.fromkeys(map(purpose, names)))
+    def parse_distinct(
+        self, role: str, codes: Any, values: list[Any], parser: Callable[[Any], Any]
+    ) -> list[Any]:
+        """Apply `parser` to the values that `distinct` gave."""
+        parsed: list[Any] = []
+        try:
+            parsed.extend(map(parser, values))
+        except ValueError as cause:
+            raise ValueError(f"{self.place(role, codes == len(parsed))} {cause}") from None
+        return parsed
+
+    def place(self, role: str, rows: Any) -> str:
+        """Name and show the first cell that `rows` marks."""
+        row = int(np.argmax(rows))
+        run = np.searchsorted(np.cumsum([length for _, length in self.origins]), row, "right")
+        line = f"{self.origins[run][0]} {self.cells.index[row]}"
+        [cell] = self.cells[role].iloc[[row]].tolist()
+        return f"{line}, column {self.found[role]!r}: {reprlib.repr(tidy(cell))}"
+
+    def refuse(self, role: str, rows: Any, cause: str) -> None:
+        """Raise an error about the first cell that `rows` marks, if there is one."""
+        if np.any(rows):
+            raise ValueError(f"{self.place(role, rows)} {cause}")
+
+    def lacks(self, names: Names, needed: set[str]) -> str:
+        """Say which needed columns are not there, and what names them. Return "" if none."""
+        absent = {r: name for r, name in names.items() if r in needed and r not in self.found}
+        if not absent:
+            return ""
+        hint = ""
+        if not self.found and any(re.match(r"\d", name) for name in self.header):
+            hint = ". With no header, use --no-header, and give each column's number from 1"
+        elif not self.found and len(self.header) == 1:
+            hint = (
+                ". Is that the header? It must be in the first 100 lines, and may need --delimiter"
+            )
+        options = option(*dict.fromkeys(role.partition(" ")[0] for role in absent))
         return (
-            f"{self.source}: no column {in_words([*map(repr, names.values())], 'or')} among "
-            f"{present}; name {'it' if len(names) == 1 else 'them'} with {options}{hint}"
+            f"{self.source}: no column {in_words([*map(repr, absent.values())], 'or')} among "
+            f"{', '.join(map(reprlib.repr, self.header[:40]))}; "
+            f"name {'it' if len(absent) == 1 else 'them'} with {options}{hint}"
         )
 
-    def lacks(self, names: Names, roles: Container[str]) -> Names:
-        """Return the names of those of `roles` that have no column."""
-        return {r: name for r, name in names.items() if r in roles and r not in self.found}
+
+class Problems(list[str]):
+    """Gathers what is wrong with a user's tables, so that one error can list it all."""
+
+    def attempt(self, table: Table, role: str, read: Callable[..., Any], *more: Any) -> Any:
+        """Return `read(table, *more)`, or None if the table lacks the role, or if that fails."""
+        try:
+            return read(table, *more) if role in table.found else None
+        except ValueError as error:
+            self.append(str(error))
+            return None
+
+    def check(self) -> None:
+        """Raise what was noted, a problem in each line."""
+        if any(self):
+            raise ValueError("\n".join(dict.fromkeys(filter(None, self))))
 
 
-def names_by_role(topics: Any, **given: Column | None) -> Names:
-    """Return the names of the columns. One that was not given is named after its role."""
+def names_by_role(topics: Any, **given: str | int | None) -> tuple[Names, set[str]]:
+    """Return the columns' names, and the roles that must be there. The rest go by their roles."""
     several = [topics] if isinstance(topics, str) or not np.iterable(topics) else list(topics)
     if not several:
         raise ValueError("topics must name at least one column")
     roles = ["topics", *(f"topics {number}" for number in range(2, len(several) + 1))]
     columns = dict(zip(roles, several, strict=True)) | given
-    return {role: role if name is None else str(name) for role, name in columns.items()}
+    names = {role: role if name is None else str(name) for role, name in columns.items()}
+    return names, {role for role, name in columns.items() if name is not None}
 
 
-def purpose(role: str) -> str:
-    """Return what a role is for: "topics" for "topics 2"."""
-    return role.partition(" ")[0]
-
-
-def is_clue(role: str) -> bool:
-    """Say whether a column was not asked for, and is read only as it may say what was clicked."""
-    return purpose(role) == "clue"
-
-
-def key(name: str) -> str:
-    """Reduce a column's name to what matters. NumPy writes a # before a header."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().strip().lstrip("#").split())
-
-
-def find(header: list[str], names: Names, where: str) -> dict[str, int]:
+def find(header: Sequence[Any], names: Names, where: str) -> dict[str, int]:
     """Return the index of each role whose name is in the header."""
     found: dict[str, int] = {}
-    keys = [key(name) for name in header]
+    keys = list(map(key, header))
     for role, name in names.items():
-        if name == ANY_CLICK:
-            spare = [i for i, k in enumerate(keys) if CLUES.search(k) and i not in found.values()]
-            found |= {f"clue {keys[index]}": index for index in spare}
-            continue
         matches = [index for index, other in enumerate(keys) if other == key(name)]
         if len(matches) > 1:
             raise ValueError(
                 f"{where}: columns {matches[0] + 1} and {matches[1] + 1} are both named {name!r}"
             )
         if matches:
-            found[role] = matches[0]
+            found.setdefault(role.removesuffix(" or"), matches[0])
     return found
 
 
-def looks_like_data(name: str) -> bool:
-    """Say whether a header's cell is more like a row's: a number, a date or a list."""
-    return bool(re.search(r"^[^a-zA-Z]*\d[^a-zA-Z]*$|\d[-/:]\d|\d{4}$|[|;,]|^\[", name))
+@lru_cache(maxsize=4096, typed=True)
+def key(name: Any) -> str:
+    """Reduce a column's name to what matters. NumPy writes a # before a header."""
+    name = unicodedata.normalize("NFKC", str(name)).casefold()
+    return " ".join(name.strip().lstrip("#").split())
 
 
-def is_missing(cell: Any) -> bool:
-    """Say whether a cell is None, NaN or the like. No collection is."""
-    return pd.isna(cell) is True
+def tidy(cell: Any) -> Any:
+    """Strip a text and unite the two spellings of its accents. What is missing becomes ""."""
+    if isinstance(cell, str):
+        return "" if cell == NULL else unicodedata.normalize("NFC", cell).strip()
+    return "" if pd.isna(cell) is True else cell
 
 
 def as_text(cell: Any) -> str:
     """Spell a value as a clean CSV file would. A whole number has no decimal point."""
-    if isinstance(cell, str):
-        return cell.strip()
-    if isinstance(cell, bytes):
-        return cell.decode(errors="backslashreplace").strip()
-    if isinstance(cell, Decimal):
-        return f"{cell:f}"
-    if isinstance(cell, float | np.floating) and float(cell).is_integer():
+    if isinstance(cell, float | Decimal) and float(cell).is_integer() and cell == int(cell):
         return str(int(cell))
-    return "" if is_missing(cell) else str(cell)
+    return str(tidy(cell))
 
 
 def option(*names: str) -> str:
@@ -162,12 +167,6 @@ def in_words(parts: Sequence[str], last: str = "and") -> str:
     return f" {last} ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
 
 
-def first_few(values: Sequence[Any], most: int) -> str:
-    """Show up to `most` values, with dots if there are more."""
-    shown = ", ".join(map(repr, values[:most]))
-    return f"{shown}, ..." if len(values) > most else shown
-
-
 def warn(message: str) -> None:
-    """Say that the table was read in one of two possible ways, or not all of it."""
+    """Say what was left out of a table, or drawn for it. The result must be right all the same."""
     warnings.warn(message, stacklevel=3)

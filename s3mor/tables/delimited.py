@@ -1,224 +1,204 @@
-"""From the lines of a delimited text file to the columns that were asked for."""
+"""From delimited text to a table.
+
+The csv module splits the rows. `pd.read_csv` would pad a short one, and let a stray quote swallow
+others, both in silence. `csv.Sniffer` fails on a title, so the names tell the delimiter.
+"""
 
 import csv
 import re
-import reprlib
-import unicodedata
-from array import array
-from collections.abc import Iterator
-from contextlib import suppress
-from itertools import chain, count, islice
-from operator import itemgetter
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, chain, islice, pairwise
+from operator import eq
+from typing import Any, NamedTuple
 
-import pandas as pd
+from s3mor.tables.columns import Names, Table, as_text, find, key, option
+from s3mor.tables.files import MAX_LINE
+from s3mor.tables.frames import Rows, from_rows
 
-from s3mor.tables import headers
-from s3mor.tables.archives import MAX_LINE
-from s3mor.tables.cells import is_flag
-from s3mor.tables.columns import Names, Table, find, is_clue, key, purpose, warn
-
-BLOCK = 500  # lines read at once; with many more, the garbage collector slows the reading
-MOST_KINDS = 20  # of event, in a column that says what each row is
-QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
-ESCAPED = re.compile(r'\\(["\\])')  # as Spark and MySQL write a quote, or a backslash
+HEADER_WITHIN = 100  # lines
+DELIMITERS = ["\t", "::", ";", ",", "|"]  # first those that are least likely to be in a cell
+ROWS = 200  # that are split at once; with many more, the garbage collector slows the reading
+LINE_END = re.compile("\r\n?|\n")
+STAND_IN = "\x1f"  # for a delimiter of several characters, or for none
+STRAY = "\x1e"  # marks a cell whose first quote opens nothing
 
 
-def from_lines(
-    source: str,
-    top: list[str],
-    rest: Iterator[str],
-    names: Names,
-    delimiter: str | None,
-    headed: bool,
+class Header(NamedTuple):
+    """The names of the columns, and where they were found."""
+
+    way: str  # the delimiter, or the sheet
+    skipped: int  # the rows before the data
+    names: list[str]
+    matches: int
+
+
+def from_text(
+    source: str, lines: Callable[[], Iterator[str]], names: Names, mark: str | None, headed: bool
 ) -> Table:
-    """Take the columns of a file whose first lines are `top`. It has a header if `headed`."""
-    if declared := re.fullmatch(r'"?sep=(.)"?[,;\t ]*\s*', top[0], re.IGNORECASE):
-        top[0], delimiter = "\n", delimiter or declared[1]
-    if not "".join(top).strip():
-        raise ValueError(f"{source}: the file is empty")
+    """Take the columns of a file whose cells `mark` parts. `lines` gives its lines afresh."""
+    top = list(islice(lines(), HEADER_WITHIN))
+    if declared := re.fullmatch(r'(?i)"?sep=(.)"?[,;\t ]*\s*', top[0]):  # as Excel allows
+        top[0], mark = "\n", mark or declared[1]
     limit = csv.field_size_limit(MAX_LINE)  # a setting of the whole process
     try:
-        find_header = headers.in_text if headed else headers.without_names
-        header = find_header(source, top, names, delimiter)
-        found = find(header.cells, names, f"{source}, line {header.above + 1}")
-        rows = Rows(source, header, found)
-        if next(iter(names)) in found:
-            rows.read(chain(top[header.end :], rest))
+        marks = [mark] if mark else [m for m in DELIMITERS if m == "\t" or m in "".join(top)]
+        tops = {m: list(_reader(top, m)) for m in marks}
+        header = header_among(source, tops, names) if headed else _numbered(source, tops, names)
+        if not find(header.names, names, source):
+            return from_rows(iter([]), header.names, names, source, "line")
+        mark, faults = header.way if len(header.names) > 1 else mark or STAND_IN, []
+        for repair in _repairs(mark):
+            text = chain(top, islice(lines(), len(top), None))
+            rows = _rows(source, map(repair, text) if repair else text, mark, header, names)
+            try:
+                return _restored(from_rows(rows, header.names, names, source, "line"), mark, repair)
+            except csv.Error as error:
+                faults.append(error.args)
+        line, cause = max(faults, key=lambda fault: fault[0])  # the reading that got furthest
+        raise ValueError(
+            f"{source}, line {line}: {cause}. A cell with {mark!r} or a quote needs quotes around "
+            "it, and its own quotes doubled"
+        )
     finally:
         csv.field_size_limit(limit)
-    columns = {role: pd.Series(rows.cells.pop(role), dtype=object) for role in found}
-    hint = "" if headed else headers.BY_NUMBER
-    if headed and not found:
-        later = (re.split(r'::|[,\t;|"]', line) for line in rest)
-        hint = headers.too_low(later, names)
-    return Table(source, header.cells, found, columns, "line", rows.numbers, hint, headed)
 
 
-class Rows:
-    """Gathers the wanted cells of the rows below a header, and the line of each row."""
+def _reader(lines: Iterable[str], mark: str, **how: Any) -> Any:
+    if len(mark) > 1:
+        lines = (line.replace(mark, STAND_IN) for line in lines)
+    return csv.reader(lines, delimiter=mark if len(mark) == 1 else STAND_IN, **how)
 
-    def __init__(self, source: str, header: headers.Header, found: dict[str, int]) -> None:
-        self.cells: dict[str, list[str]] = {role: [] for role in found}
-        self.numbers = array("q")
-        self._source, self._found, self._header = source, found, header.cells
-        self._delimiter, self._before = header.delimiter, header.end  # lines before this block
-        self._keys = [key(name) for name in header.cells]
-        named = [number for number, name in enumerate(header.cells, 1) if name]
-        self._last_named = max(named, default=0)
-        self._header_may_repeat = header.end > 0 and self._last_named > 1
-        wanted = {role: index for role, index in found.items() if not is_clue(role)}
-        self._purposes = {index: purpose(role) for role, index in wanted.items()}
-        # A cell that was split at a delimiter spills into the next column, which then has no name.
-        self._spills = [i + 1 for i in self._purposes if header.cells[i + 1 : i + 2] == [""]]
-        self._width = 0  # that of the first row
-        self._doubted = False
 
-    def read(self, text: Iterator[str]) -> None:
-        """Read every line. Most blocks of lines hold only plain rows, and are taken at once."""
-        while block := list(islice(text, BLOCK)):
-            if not self._take_all(block):
-                for line, end, row in self._records(block, text):
-                    self._take(row, line, end)
-            self._before += len(block)
-            for role in list(filter(is_clue, self._found)):
-                values = set(self.cells[role][-BLOCK:])
-                few_words = len(values) <= MOST_KINDS and not all(map(str.isdecimal, values))
-                if not (few_words or all(map(is_flag, values))):
-                    del self._found[role], self.cells[role]  # it cannot say what was clicked
+def _repairs(mark: str) -> list[Callable[[str], str] | None]:
+    """Return the ways to read quotes: by the standard, as Spark escapes them, and as plain text."""
+    escaped, mark = re.compile(r'\\(["\\])'), re.escape(mark)
+    opening = re.compile(rf'(?:^|(?<={mark})) *(?:("(?:[^"]|"")*+") *(?={mark}|[\r\n]|$)|")')
+    return [
+        None,
+        lambda line: escaped.sub(lambda match: '""' if match[1] == '"' else match[1], line),
+        lambda line: opening.sub(lambda match: match[1] or f'{STRAY}"', line),
+    ]
 
-    def _take_all(self, block: list[str]) -> bool:
-        """Take a block if `_take` would find nothing to remark or to pass over in it."""
+
+def _restored(table: Table, mark: str, repaired: object) -> Table:
+    """Put back a long delimiter that was in quotes. Refuse a stray quote in a wanted column."""
+    for role in table.found if repaired or len(mark) > 1 else []:
+        cells = table.cells[role]
+        table.refuse(role, cells.str.startswith(STRAY), "has a quote that is left open")
+        table.cells[role] = cells.str.replace(STAND_IN, mark).astype(object)
+    return table
+
+
+def _blocks(lines: Iterable[str], mark: str) -> Iterator[tuple[Sequence[int], list[list[str]]]]:
+    """Yield some rows at a time, with the line on which each starts, and then the next line."""
+    reader = _reader(lines, mark, skipinitialspace=True, strict=True)
+    while True:
+        first, rows, fault = reader.line_num + 1, list[list[str]](), None
         try:
-            rows = list(headers.reader(block, self._delimiter))
-        except csv.Error:
-            return False
-        if not self._width or len(rows) != len(block) or set(map(len, rows)) != {self._width}:
-            return False
-        for index in chain(self._spills, range(len(self._header), self._width)):
-            if index < self._width and "".join(map(itemgetter(index), rows)).strip():
-                return False
-        taken = {
-            i: headers.tidied(map(itemgetter(i), rows), self._delimiter)
-            for i in self._found.values()
-        }
-        if not any(self._only_data(cells, index) for index, cells in taken.items()):
-            return False
-        for role, index in self._found.items():
-            self.cells[role] += taken[index]
-        self.numbers.extend(range(self._before + 1, self._before + 1 + len(block)))
-        return True
-
-    def _only_data(self, cells: list[str], index: int) -> bool:
-        """Say whether one column shows that no row is empty, and that none is the header again."""
-        text = unicodedata.normalize("NFKC", "".join(cells)).casefold()
-        name = self._keys[index].partition(" ")[0]
-        return all(cells) and not (self._header_may_repeat and name in text)
-
-    def _records(
-        self, block: list[str], text: Iterator[str]
-    ) -> Iterator[tuple[int, int, list[str]]]:
-        """Yield each row with its first and last line. The block grows if a cell runs past it."""
-
-        def lines(start: int) -> Iterator[str]:
-            for index in count(start):
-                if index == len(block):
-                    block.extend(islice(text, 1))
-                if index == len(block):
-                    return
-                yield block[index]
-
-        done = 0
-        while done < len(block):
-            width = self._width or len(self._header)
-            reader, line = headers.reader(lines(done), self._delimiter), self._before + done + 1
-            try:
-                row, fault = next(reader), None
-            except csv.Error as error:
-                row, fault = [], error
-            height, fits = reader.line_num, len(row) == width
-            if (height > 1 or not fits) and '\\"' in "".join(block[done : done + height]):
-                reader = headers.reader(map(_unescaped, lines(done)), self._delimiter)
-                with suppress(csv.Error):
-                    other = next(reader)
-                    if len(other) == width and (not fits or reader.line_num < height):
-                        row, fault, height = other, None, reader.line_num
-            if fault:
-                row, height = self._despite_quotes(block[done], line, fault), 1
-            yield line, line + height - 1, row if fault else headers.tidied(row, self._delimiter)
-            done += height
-
-    def _despite_quotes(self, text: str, line: int, error: csv.Error) -> list[str]:
-        """Return a line as a row, if it is a whole one and its stray quotes are not in our way."""
-        row = [cell.strip() for cell in headers.raw_cells(text, self._delimiter)]
-        quoted = [QUOTED.fullmatch(cell) for cell in row]
-        if len(row) != (self._width or len(self._header)) or any(
-            row[index].startswith('"') and not quoted[index] for index in self._purposes
-        ):
-            raise ValueError(
-                f"{self._source}, line {line}: a quote is left open or misplaced ({error})"
-            ) from None
-        return [q[1].replace('""', '"') if q else cell for q, cell in zip(quoted, row, strict=True)]
-
-    def _take(self, row: list[str], line: int, end: int) -> None:
-        if not "".join(row).strip() and (self._delimiter != headers.NO_DELIMITER or not row):
+            rows.extend(islice(reader, ROWS))
+        except csv.Error as error:
+            fault = f"a quote is left open ({error})"
+        starts: Sequence[int] = range(first, reader.line_num + 2)
+        if fault or len(starts) > len(rows) + 1:
+            heights = (len(LINE_END.split(" ".join(row))) for row in rows)
+            starts = list(accumulate(heights, initial=first))
+        if rows:
+            yield starts, rows
+        if fault:
+            raise csv.Error(starts[-1], fault)
+        if not rows:
             return
-        starts_alike = self._header_may_repeat and key(row[0]) == self._keys[0]
-        if starts_alike and list(map(key, row)) == self._keys:
-            return  # files that were joined end to end
-        # Rows may end in empty cells that the header lacks, if they all do.
-        self._width = width = self._width or max(len(row), self._last_named)
-        if len(row) != width or "".join(row[len(self._header) :]).strip():
-            expected = width if self.numbers and len(row) != width else self._last_named
-            raise ValueError(f"{self._source}, line {line}: {self._ragged(row, expected)}")
-        if end > line:
-            self._check_breaks(row, line)
-        for index in self._spills:
-            if index < width and row[index].strip():
-                self._doubt(
-                    f"{self._source}, line {line}: {reprlib.repr(row[index])} is left out, as "
-                    f"column {index + 1} has no name. If it is part of column "
-                    f"{self._header[index - 1]!r}, put quotes around the whole cell."
-                )
-        for role, index in self._found.items():
-            self.cells[role].append(row[index].strip())
-        self.numbers.append(line)
-
-    def _check_breaks(self, row: list[str], line: int) -> None:
-        """Look at a row of several lines, as two stray quotes can swallow the rows between them."""
-        for index, (name, cell) in enumerate(zip(self._header, row, strict=False)):
-            if self._purposes.get(index) == "topics" and re.fullmatch(r"\[[^][]*\]", cell.strip()):
-                continue  # NumPy wraps a long list
-            first, *later = re.split("[\r\n]+", cell.strip())
-            if later:
-                problem = (
-                    f"{self._source}, line {line}, column {name!r}: "
-                    "the cell runs on to another line; is a quote left open?"
-                )
-                if self._purposes.get(index, "id") != "id":
-                    raise ValueError(problem)
-                # Swallowed rows bring the rest of this row, their own cells, and a row's start.
-                *counts, last = (part.count(self._delimiter) for part in (first, *later))
-                whole = len(row) - 1
-                if (
-                    counts[0] >= whole - index
-                    and min(counts[1:], default=whole) >= whole
-                    and last >= index
-                ):
-                    self._doubt(problem)
-
-    def _doubt(self, message: str) -> None:
-        """Warn that quotes may be wrong or missing, the first time only."""
-        if not self._doubted:
-            self._doubted = True
-            warn(message)
-
-    def _ragged(self, row: list[str], expected: int) -> str:
-        found = "1 cell" if len(row) == 1 else f"{len(row)} cells"
-        cells = f"{found} where {expected} {'was' if expected == 1 else 'were'} expected"
-        if len(row) < len(self._header):
-            return f"{cells}, so column {self._header[len(row)]!r} has none"
-        return f"{cells}; a cell that holds the delimiter needs quotes around it"
 
 
-def _unescaped(line: str) -> str:
-    return ESCAPED.sub(lambda match: '""' if match[1] == '"' else match[1], line)
+def _rows(source: str, lines: Iterable[str], mark: str, header: Header, names: Names) -> Rows:
+    """Yield the rows below the header, but for empty ones. A csv.Error has a line and a cause."""
+    named, keys = len(header.names), list(map(key, header.names))
+    last = max(number for number, name in enumerate(keys, 1) if name)
+    # A cell that was split at a delimiter spills into the next column, which then has no name.
+    spills = [i + 1 for i in find(keys, names, source).values() if keys[i + 1 : i + 2] == [""]]
+    width, skipped, repeats = 0, header.skipped, header.skipped and last > 1
+    odd = {"", keys[0]}  # how an empty row starts, and a header that a joined file repeats
+    wrapped: dict[bool, int] = {}  # the first row of several lines that look like rows, or do not
+    for starts, rows in _blocks(lines, mark):
+        even = isinstance(starts, range) and {named} == {width} == set(map(len, rows))
+        if even and not spills and odd.isdisjoint([row[0].strip().lower() for row in rows]):
+            yield starts[:-1], rows
+            continue
+        for (line, end), row in zip(pairwise(starts), rows, strict=True):
+            if end > line + 1:
+                wrapped.setdefault(_like_rows(row, mark, last), line)
+            skipped -= 1
+            empty = not "".join(row).strip() and (named > 1 or not row)
+            if skipped >= 0 or empty or (repeats and all(map(eq, map(key, row), keys))):
+                continue
+            width = width or max(len(row), last)  # all rows may end in a spare delimiter
+            extra = row[named:] + [row[index] for index in spills if index < len(row)]
+            if len(row) != width or "".join(extra).strip():
+                raise csv.Error(line, f"{len(row)} cells where {last} were expected")
+            yield [line], [(row + [""] * named)[:named]]
+    if list(wrapped) == [True]:  # a file with true line breaks in its cells has proper quotes
+        cause = "a quote seems to be left open, and to swallow the rows below it"
+        if mark == "\t":  # many such files never quote, and no true cell has so many tabs
+            raise csv.Error(wrapped[True], cause)
+        raise ValueError(f"{source}, line {wrapped[True]}: {cause}. Remove it, or the line breaks")
+
+
+def _like_rows(row: list[str], mark: str, width: int) -> bool:
+    """Say whether each line of a row has a row's delimiters. Prose has a blank after a comma."""
+    lines = filter(None, LINE_END.split(STAND_IN.join(row)))
+    delimiter = f"{STAND_IN}|{re.escape(mark)}" + ("(?! )" if mark in ",;" else "")
+    return width > 1 and all(len(re.findall(delimiter, line)) >= width - 1 for line in lines)
+
+
+def header_among(source: str, tops: dict[str, list[Any]], names: Names) -> Header:
+    """Return the header, given the first rows under each delimiter, or those of a sheet.
+
+    It is the row with the most of the names, and among equals the one with the most cells. If
+    none has a name, a message will show the first row of the commonest width.
+    """
+    wanted, readings = set(map(key, names.values())), []
+    for way, top in tops.items():
+        widths = Counter(map(len, top))
+        for number, row in enumerate(top, 1):
+            cells = [("" if cell is None else str(cell)).strip(' "') for cell in row]
+            matches, filled = len(wanted & set(map(key, cells))), sum(map(bool, cells))
+            if filled:
+                size = filled if matches else widths[len(row)] * (filled > 1)
+                readings.append(((matches, size), Header(way, number, cells, matches)))
+    if not readings:
+        raise ValueError(f"{source}: the file is empty, or its first {HEADER_WITHIN} lines are")
+    _, best = max(readings, key=lambda reading: reading[0])
+    *above, own = tops[best.way][: best.skipped]
+    for row in above if best.matches else []:
+        if _is_full(row, own):
+            raise ValueError(
+                f"{source}: {list(map(as_text, row[:3]))} is above the header, but looks like a "
+                "row. Move it below the header, or remove it"
+            )
+    return best
+
+
+def _is_full(row: Sequence[Any], header: Sequence[Any]) -> bool:
+    """Say whether a row has as many cells as the header, and is no title, note or comment."""
+    cells, names = ([str(cell) for cell in own if as_text(cell)] for own in (row, header))
+    if not len(cells) >= len(names) > 1:
+        return False
+    prose = cells[1].startswith(" ") and not names[1].startswith(" ")
+    return not (prose or cells[0].startswith("#") or cells[0].endswith(":"))
+
+
+def _numbered(source: str, tops: dict[str, list[Any]], names: Names) -> Header:
+    """Number the columns of a file, as split by a delimiter that all lines have equally often."""
+    wanted = max((int(name) for name in names.values() if name.isdecimal()), default=1)
+    widths = {
+        m: [len(row) for row in top if "".join(row).strip()] or [1] for m, top in tops.items()
+    }
+    split = [m for m in widths if widths[m][0] >= max(wanted, 2) and (m != "|" or wanted > 1)]
+    even = [mark for mark in split if len(set(widths[mark])) == 1]
+    if even[:2] == [";", ","]:
+        raise ValueError(f"{source} splits at ';' and at ','; say which with {option('delimiter')}")
+    if not even and wanted > 1:  # an error can then name the line or the column that does not fit
+        even = split or [max(widths, key=lambda mark: widths[mark][0])]
+    way = even[0] if even else next(iter(tops))
+    return Header(way, 0, [str(number + 1) for number in range(widths[way][0])], 0)

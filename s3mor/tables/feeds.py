@@ -1,38 +1,26 @@
 """A user's own two tables as a feed: the items with their times, and who was active when."""
 
 import datetime
-from collections.abc import Iterator, Sequence
-from itertools import chain
+import os
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
-from scipy import sparse
 
-from s3mor.data.actions import NO_ITEM, Times
+from s3mor.data.actions import NO_ITEM, UNKNOWN_ITEM, Times
 from s3mor.data.feed import Feed
-from s3mor.items import Floats
-from s3mor.tables import cells, ids
-from s3mor.tables.clicks import were_clicked
-from s3mor.tables.columns import ANY_CLICK, Names, Table, names_by_role, purpose, warn
-from s3mor.tables.headers import check_numbers
-from s3mor.tables.parts import Parts, files_of, joined, listed_parts, read_parts, without
-from s3mor.tables.times import read_times, warn_about_times
-from s3mor.tables.topics import topic_matrix
+from s3mor.tables import clicks, ids, merging
+from s3mor.tables.catalogues import items_in
+from s3mor.tables.columns import Names, Problems, Table, names_by_role, warn
+from s3mor.tables.formats import Form
+from s3mor.tables.parts import Parts, listed_parts, read_table
+from s3mor.tables.times import TimeColumn, read_times, refuse_missing_zones
 
-GRACE = np.timedelta64(1, "D")  # readers may well come the morning after the last item
+GRACE = np.timedelta64(1, "D")  # users may well come the morning after the last item
 ARRIVAL = (
     "use --arrival first-click, by which each item arrives when the activity first names it, or "
     "--arrival start, by which all are there from the start (arrival= in Python)"
-)
-IN_PARTS = (
-    "The items come in several files. If those overlap, add --merge-items "
-    "(merge_items=True in Python)."
-)
-SAME_FILES = (
-    "The same files were given for the items and for the activity. If the log is only a part of "
-    "them, give just that file or subfolder as the activity."
 )
 
 
@@ -82,14 +70,15 @@ def read_feed(
         Those of the activity's. Its time is by default in ``time``, or else under the name that
         the items' time has.
     clicked
-        A column of 1 and 0, if the activity also has items that were shown and not clicked. Or a
-        column and the value that marks a click in it, as in ``"event=click"``.
+        If the activity also has items that were shown and not clicked, the column that is 0 or
+        empty for those. Or a column and the value that marks a click in it, as in
+        ``"event=click"``. With ``"all"``, every row is a click, whatever a column seems to say.
     arrival
         In place of the items' times: with ``"first-click"``, an item arrives when the activity
         first names it, and with ``"start"``, all are there from the start.
     merge_items
-        Whether the rows of one id are one item, with all their topics, their first time, and the
-        p of the latest. Otherwise each row is an item of its own, and a warning says so.
+        Whether rows of one id that differ are one item, with all their topics, their first time,
+        and the p of the latest. Otherwise they are refused. Rows that agree are always one item.
     gap
         A visit is a user's first action, or one that comes more than this many minutes after their
         last. A ``timedelta`` will do too.
@@ -98,7 +87,8 @@ def read_feed(
     year_first
         Whether 24/05/30 is in 2024.
     zone
-        The zone of times that have none, such as ``"Europe/Rome"``. By default it is UTC.
+        The zone of times that have none, such as ``"Europe/Rome"``. It is needed if other times
+        have a zone, or are Unix time.
     topic_separator, delimiter, encoding, header
         As for :func:`read_stream`. Where the tables differ, give the last three, `day_first` or
         `year_first` as a pair: for the items, and for the activity.
@@ -108,7 +98,8 @@ def read_feed(
     Raises
     ------
     ValueError
-        If a table is wrong or ambiguous, or if the two tables' times do not overlap.
+        If a table is wrong or ambiguous, or if the two tables do not fit each other. The message
+        lists every problem that could be seen.
 
     Examples
     --------
@@ -127,107 +118,92 @@ def read_feed(
     if arrival not in (None, "first-click", "start"):
         raise ValueError(f"arrival must be 'first-click', 'start' or None, not {arrival!r}")
     orders = _orders(day_first, year_first)
-    item_names = names_by_role(topics, **({} if arrival else {"time": time}), id=id, p=p)
-    if header is False:
-        check_numbers(item_names)
+    item_names, needed = names_by_role(topics, **({} if arrival else {"time": time}), id=id, p=p)
     if header is False and str(user).isdecimal() != item_names["topics"].isdecimal():
         header = str(user).isdecimal(), not str(user).isdecimal()  # the other's columns have names
     how = _pair("encoding", encoding), _pair("delimiter", delimiter), _pair("header", header)
-    first, second = zip(*how, strict=True)
+    forms = [Form(*own) for own in zip(*how, strict=True)]
 
-    log_names = {"user": str(user), "activity_time": "time", "item": "item", "clicked": ANY_CLICK}
-    given = {"activity_time": activity_time, "item": item, "clicked": clicked, "id": id, "p": p}
-    log_names |= {role: str(given[role]) for role in log_names if given.get(role) is not None}
-    if "=" in str(clicked):  # unless a column has that very name, this is COLUMN=VALUE
-        log_names["clicked by"] = str(clicked).partition("=")[0]
-    needed = {role for role, name in given.items() if name is not None}
-    needed |= {"time", "user", "activity_time"} | {r for r in item_names if purpose(r) == "topics"}
-    if arrival == "first-click" or clicked is not None:
+    clicked = None if clicked is None else str(clicked)
+    log_names = _log_names(user, activity_time, time, item, clicked)
+    needed |= {"user", "activity_time"} | (log_names.keys() & {"clicked"})
+    if item is not None:
+        needed.add("item")
+    if arrival == "first-click" or "clicked" in needed:
         needed |= {"id", "item"}
     if merge_items:
         needed.add("id")
-    items = without(items, activity)
-    # The activity's time may go by the name of the items'.
-    spare = {"time": str(time)} if activity_time is None and not str(time).isdecimal() else {}
-    things, log = _with_columns(
-        read_parts(items, item_names, "the DataFrame of items", first),
-        read_parts(activity, log_names | spare, "the DataFrame of activity", second),
-        (item_names, log_names),
-        needed,
-        _advice_on_parts(items, activity, merge_items),
-    )
+    problems = Problems()
+    things, log = _tables(items, activity, (item_names, log_names), forms, needed, problems)
 
-    matrix, topic_names = topic_matrix(things, topic_separator)
+    # Whatever columns there are get checked, so that one error can list every problem.
+    matrix, topic_names, names, chances = items_in(things, topic_separator, problems)
+    item_times = problems.attempt(things, "time", read_times, "time", orders[0], zone)
+    rows, firsts = problems.attempt(things, "id", ids.rows_by_id) or (
+        None,
+        np.arange(len(things.cells)),
+    )
+    dated = item_times.utc if item_times else None
+    if not merge_items:
+        problems.attempt(things, "id", merging.refuse_differences, firsts, matrix, dated, chances)
+    users = problems.attempt(log, "user", ids.users_of)
+    seen = problems.attempt(log, "item", ids.items_of, rows) if rows else None
+    hits = problems.attempt(log, "clicked", clicks.were_clicked, clicked)
+    if clicked is None and ("item" in log.found or any(problems)):
+        problems.append(clicks.signs_of_misses(log))
+    log_times = problems.attempt(log, "activity_time", read_times, "activity_time", orders[1], zone)
+    if log_times:
+        problems.attempt(log, "activity_time", _check_times, log_times, things, item_times, zone)
+    problems.check()
+
+    seen = np.full(len(log.cells), NO_ITEM) if seen is None else seen
+    known, when = users.notna(), log_times.utc
     if not topic_names:
-        warn(f"{things.place('topics', 0)} has no topic, and no other item has one.")
-    chances = (
-        np.fromiter(things.parse("p", cells.probability), float) if "p" in things.found else None
+        warn(f"{things.place('topics', True)} has no topic, and no other item has one.")
+    _warn_of_gaps(
+        log, known, seen, hits, names and names[0], log_names if chances is None else None
     )
-    times = [] if arrival else [read_times(things, "time", orders[0], zone)]
-    users = ids.users_of(log)
-    times.append(read_times(log, "activity_time", orders[1], zone))
-    warn_about_times(*times)
-    known, when = np.asarray(users.notna()), times[-1].utc
-    if not arrival:
-        _check_overlap(times[0].utc, when)
-
-    rows, firsts = ids.rows_by_id(things, merge_items) if "id" in things.found else (None, None)
-    clicks, seen = np.zeros(len(when), bool), np.full(len(when), NO_ITEM)
-    if "item" in log.found:
-        clicks = were_clicked(log, None if clicked is None else str(clicked))
-        seen = ids.items_of(log, rows, clicks & known) if rows else seen
     if arrival == "first-click":
-        published = _first_clicks(things, seen, when, firsts if merge_items else None)
+        published = _first_clicks(things, seen, when, firsts)
     else:
-        published = np.full(len(things.labels), when.min()) if arrival else times[0].utc
-    if chances is None and not (clicks & known & (seen >= 0)).any():
-        _warn_of_drawing(log)
+        published = np.full(len(firsts), when.min()) if dated is None else dated
     del log  # its text is most of the memory
 
-    if merge_items and firsts is not None:
-        matrix, published, chances = _merged(firsts, matrix, published, chances)
-    kept = np.flatnonzero(~np.isnat(published))
-    names = things.cells("id") if "id" in things.found else range(len(published))
+    merged = merging.merged(firsts, matrix, published, chances)
+    kept = np.flatnonzero(~np.isnat(merged.times))
     feed = Feed(
-        matrix[kept],
-        published[kept],
+        merged.topics[kept],
+        merged.times[kept],
         users[known],
         when[known],
         action_items=np.where(seen < 0, seen, np.searchsorted(kept, seen))[known],
-        clicked=None if clicked is None else clicks[known],
-        p=None if chances is None else chances[kept],
-        ids=[names[row] for row in kept.tolist()],
+        clicked=None if hits is None else hits[known],
+        p=None if merged.p is None else merged.p[kept],
+        ids=[names[row] if names else row for row in kept.tolist()],
         topic_names=topic_names,
         gap=gap,
         seed=seed,
     )
-    if arrival != "start":
-        _warn_if_late(feed)
-    return feed
-
-
-def _merged(
-    firsts: NDArray[np.intp], matrix: sparse.csr_array, published: Times, p: Floats | None
-) -> tuple[sparse.csr_array, Times, Floats | None]:
-    """Give the first row of each id all that its rows have. The others get no time, and so go."""
-    entries = matrix.tocoo()
-    united = sparse.coo_array((entries.data, (firsts[entries.row], entries.col)), matrix.shape)
-    earliest = np.full(len(firsts), np.datetime64("NaT", "us"))
-    np.fmin.at(earliest, firsts, published)
-    if p is not None:
-        by_time = np.argsort(published, kind="stable")
-        latest = pd.Series(p[by_time]).groupby(firsts[by_time]).last()
-        p = latest.reindex(range(len(p)), fill_value=0).to_numpy()
-    return united.tocsr(), earliest, p
-
-
-def _warn_if_late(feed: Feed) -> None:
-    late = feed.actions.visit_time > feed.item_times[-1] + GRACE
-    if late.mean() > 0.5:
+    visits = feed.actions.visit_time
+    if merge_items:
+        feed.hindsight = merging.hindsight(things, firsts, matrix, published, chances, visits)
+    if arrival != "start" and (late := visits > feed.item_times[-1] + GRACE).mean() > 0.5:
         warn(
             f"{late.sum():,} of the log's {len(late):,} visits come over a day after the last "
             "item, so nothing new arrives for them. Do the two tables end at the same time?"
         )
+    return feed
+
+
+def _log_names(user: Any, own_time: Any, items_time: Any, item: Any, clicked: str | None) -> Names:
+    names = {"user": str(user), "activity_time": "time" if own_time is None else str(own_time)}
+    if own_time is None and not str(items_time).isdecimal():
+        names["activity_time or"] = str(items_time)
+    names["item"] = "item" if item is None else str(item)
+    if clicked not in (None, clicks.ALL):
+        names["clicked"] = str(clicked)  # unless a column has that very name, it is COLUMN=VALUE
+        names["clicked or"] = str(clicked).partition("=")[0]
+    return names
 
 
 def _pair(name: str, value: Any) -> tuple[Any, Any]:
@@ -250,89 +226,93 @@ def _orders(day_first: Any, year_first: Any) -> list[str | None]:
     return ["year" if year else words[day] for day, year in zip(days, years, strict=True)]
 
 
-def _advice_on_parts(items: Parts, activity: Parts, merge_items: bool) -> str:
-    """Say what else may be wrong, for a user who lacks a column and must try again anyway."""
-    if len(listed_parts(items)) == 1:
-        return ""
-    advice = [SAME_FILES] if files_of(items) and files_of(items) == files_of(activity) else []
-    return "\n".join(advice if merge_items else [*advice, IN_PARTS])
-
-
-def _with_columns(
-    items: Iterator[Table],
-    log: Iterator[Table],
-    names: tuple[Names, Names],
+def _tables(
+    items: Parts,
+    activity: Parts,
+    names: Sequence[Names],
+    forms: list[Form],
     needed: set[str],
-    advice: str,
-) -> tuple[Table, Table]:
-    """Return the two tables whole, or else name all the columns that their first parts lack.
-
-    The user must then try again anyway, so the error ends with any further `advice`.
-    """
-    log = map(_without_spares, log)
-    heads = next(items), next(log)
-    faulty = any(head.lacks(own, needed) for head, own in zip(heads, names, strict=True))
+    problems: Problems,
+) -> list[Table]:
+    """Return the two tables, and note the columns that they lack."""
+    log_parts = listed_parts(activity)
+    parts, tables = (listed_parts(items, log_parts), log_parts), []
+    for side, called in enumerate(["the DataFrame of items", "the DataFrame of activity"]):
+        try:
+            tables.append(read_table(parts[side], names[side], needed, called, forms[side]))
+        except ValueError as error:
+            problems.append(str(error))
+    problems.check()
+    things, log = tables
+    faulty = things.lacks(names[0], needed) or log.lacks(names[1], needed)
     # The clicks matter if there is no p. If the user must try again anyway, say so now.
-    if "p" not in heads[0].found and (faulty or "item" in heads[1].found):
-        wanted = needed | {"id", "item"}
-    else:
-        wanted = needed
-    lines = []
-    for head, own in zip(heads, names, strict=True):
-        if absent := head.lacks(own, wanted):
-            lines.append(head.missing(absent) + ".")
-            if "time" in absent:
-                lines.append(f"If the items have no time, {ARRIVAL}.")
-    if lines:
-        if heads[1].lacks(names[1], wanted - needed):
-            lines.append("You may leave out --item and --id, but p is then drawn at random.")
-        raise ValueError("\n".join([*lines, advice]).strip())
-
-    def checked(parts: Iterator[Table], own: Names) -> Iterator[Table]:
-        for part in parts:
-            if absent := part.lacks(own, needed):
-                raise ValueError(part.missing(absent))
-            yield part
-
-    things = joined(chain(heads[:1], checked(items, names[0])))
-    actions = joined(chain(heads[1:], checked(log, names[1])))
-    for table, what in (things, "item"), (actions, "action"):
-        if not len(table.labels):
-            raise ValueError(f"{table.source} has no row, but a feed needs at least one {what}")
-    return things, actions
+    if "p" not in things.found and (faulty or "item" in log.found):
+        needed = needed | {"id", "item"}
+    for table, own, what in zip(tables, names, ["item", "action"], strict=True):
+        problems.append(table.lacks(own, needed))
+        if table.lacks(own, {"time"}):
+            problems.append(f"If the items have no time, {ARRIVAL}.")
+        if table.found and not len(table.cells):
+            problems.append(f"{table.source} has no row, but a feed needs at least one {what}")
+            table.found.clear()
+    if faulty and len(log_parts) > 1 and isinstance(items, str | os.PathLike) and items == activity:
+        problems.append(
+            "If the log is only a part of that folder, give just its file or subfolder."
+        )
+    return tables
 
 
-def _without_spares(log: Table) -> Table:
-    """Let a column that was found under its second name fill the role of the first."""
-    for spare, role in ("time", "activity_time"), ("clicked by", "clicked"):
-        if spare in log.found:
-            log.found.setdefault(role, log.found.pop(spare))
-            log.series.setdefault(role, log.series.pop(spare))
-    return log
+def _warn_of_gaps(
+    log: Table, known: Any, seen: NDArray[np.intp], hits: Any, example: Any, for_p: Names | None
+) -> None:
+    """Say which rows do not count. `for_p` has the log's names if p must come from its clicks."""
+    if not known.all():
+        warn(f"{log.place('user', ~known)} is no user. Such rows are left out: {(~known).sum():,}.")
+    clicked = known & (seen != NO_ITEM) & (True if hits is None else hits)
+    lost = clicked & (seen == UNKNOWN_ITEM)
+    if lost.any():
+        unlike = (
+            f"is no item's id, such as {example!r}, nor is any other click. Check --item and --id"
+        )
+        log.refuse("item", lost & (lost.sum() == clicked.sum()), unlike)
+        warn(
+            f"Clicks on unknown items: {lost.sum():,} of {clicked.sum():,}. They count as "
+            f"activity, but not as clicks. The first is in {log.place('item', lost)}."
+        )
+    if for_p and not clicked.any():
+        cause = log.lacks(for_p, {"item"}) or "The activity has no click"
+        warn(f"{cause}. The items have no p either, so it is drawn uniformly from [0, 0.2].")
 
 
 def _first_clicks(things: Table, seen: NDArray[np.intp], when: Times, firsts: Any) -> Times:
-    """Return when the activity first names each item, or NaT. Rows to be merged have `firsts`."""
-    first = np.full(len(things.labels), np.datetime64("NaT", "us"))
+    """Return when the activity first names the id of each row, or NaT."""
+    first = np.full(len(firsts), np.datetime64("NaT", "us"))
     np.fmin.at(first, seen[seen >= 0], when[seen >= 0])
-    first = first if firsts is None else first[firsts]
-    never = np.flatnonzero(np.isnat(first))
-    if len(never) == len(first):
+    never = np.isnat(first) & (firsts == np.arange(len(firsts)))
+    if np.isnat(first).all():
         raise ValueError("the activity names none of the items, so none arrives at a first click")
-    if len(never):
+    if never.any():
         warn(
-            f"{things.place('id', never[0])} has no first click, so it never arrives. Such items "
-            f"are left out: {len(never):,}."
+            f"{things.place('id', never)} has no first click, so it never arrives. "
+            f"Such items are left out: {never.sum():,}."
         )
-    return first
+    return first[firsts]
 
 
-def _warn_of_drawing(log: Table) -> None:
-    drawn = "each user's click probabilities are drawn uniformly from [0, 0.2]"
-    if "item" in log.found:
-        warn(f"the items have no p and the activity has no click on any of them, so {drawn}")
-    else:
-        warn(f"{log.missing({'item': 'item'})}. Without it, or a p for each item, {drawn}.")
+def _check_times(
+    log: Table, acts: TimeColumn, things: Table, items: TimeColumn | None, zone: str | None
+) -> None:
+    """Refuse times that cannot be put in one order."""
+    if zone is None:
+        columns = [(things, "time", items)] if items else []
+        refuse_missing_zones([*columns, (log, "activity_time", acts)])
+    if items:
+        cause = (
+            "has no hour, like all of the log, so each visit would come before that day's items. "
+            f"Give the log's full times, or only the items' dates, or {ARRIVAL}"
+        )
+        log.refuse("activity_time", items.timed.any() and not acts.timed.any(), cause)
+        _check_overlap(items.utc, acts.utc)
 
 
 def _check_overlap(published: Times, when: Times) -> None:

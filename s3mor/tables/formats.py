@@ -1,195 +1,220 @@
-"""JSON lines, Parquet and workbooks. Each gives the text that a clean CSV file would hold."""
+"""From a file of any format, or a table of any library, to the columns that were asked for."""
 
 import importlib
 import io
 import json
-import math
+import re
 import sys
-import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+import zipfile
+from collections.abc import Iterator
 from decimal import Decimal
-from functools import cache
+from functools import partial
+from itertools import chain, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from s3mor.tables import headers
-from s3mor.tables.archives import MAX_LINE, Budget
-from s3mor.tables.columns import Names, Table, as_text, find, is_missing, key, purpose, warn
-from s3mor.tables.frames import from_frame
-from s3mor.tables.ids import EXACT_IN_A_SHEET, ID_ROLES, warn_if_rounded
+from s3mor.tables import clicks, files
+from s3mor.tables.columns import Names, Table, as_text, find, key
+from s3mor.tables.delimited import HEADER_WITHIN, Header, from_text, header_among
+from s3mor.tables.frames import Rows, from_frame, from_rows, joined
+from s3mor.tables.ids import EXACT_IN_A_SHEET, ID_ROLES, refuse_rounded
 
-CELL = 8  # the bytes that a cell takes at the least, once read
-TIME_ROLES = "time", "activity_time"  # their numbers and times do not become text
+CELL = 8  # bytes; the least that a cell of a sheet or of Parquet counts for
+TEXT = "BYTE_ARRAY"  # Parquet's name for it
+RECORDS, MOST_KEYS = 10_000, 200  # of JSON, that are held at once
 
 
-def library(name: str, task: str) -> Any:
-    """Import a library that only some formats need."""
+class Form(NamedTuple):
+    """What the user said of how a file is written."""
+
+    encoding: str | None
+    delimiter: str | None
+    header: bool
+
+
+def read_part(source: Any, names: Names, called: str, form: Form, limit: files.Limit) -> Table:
+    """Return the named columns of a file, or of a table that messages know as `called`."""
+    if not isinstance(form.header, bool):  # to pandas, 0 means that there is one
+        raise TypeError(f"header must be True or False, not {form.header!r}")
+    if form.delimiter is not None and not re.fullmatch(r'[^"\r\n]+', form.delimiter):
+        raise ValueError(f"a delimiter is text with no quote or line end, not {form.delimiter!r}")
+    if not isinstance(source, Path):
+        return from_frame(_frame(source), names, called)
+    data = files.unpacked(source)
+    if data.startswith(files.PARQUET):
+        return _as_file(_from_parquet(source, data, names, limit))
+    if data.startswith(files.ZIP):
+        table = _as_file(_from_workbook(source, data, names, form.header, limit), EXACT_IN_A_SHEET)
+    else:
+        table = _from_lines(source, data, names, form)
+    for role in table.found if len(table.cells) and not form.header else []:
+        is_name = key(str(table.cells[role].iloc[0])) == role
+        table.refuse(role, is_name, "looks like a header; name the columns, with no --no-header")
+    return table
+
+
+def _library(name: str, task: str) -> Any:
     try:
         return importlib.import_module(name)
     except ImportError as error:
-        package = name.partition(".")[0]
-        remedy = "install s3mor[formats]"
+        package, remedy = name.partition(".")[0], "install s3mor[formats]"
         if sys.platform == "emscripten":  # a browser loads a library when a cell names it
             remedy = f"run `import {package}` in a cell, and try again"
         raise ImportError(f"{task} needs {package}; {remedy}") from error
 
 
-def from_json_lines(path: Path, lines: Iterable[str], names: Names) -> Table:
-    """Take the wanted keys of one object in each line. A key that is absent is an empty cell."""
-    # pandas would turn long ids into floats where one is absent, and name no line in an error.
-    decode, keyed = json.JSONDecoder(parse_int=str, parse_float=_number).decode, cache(key)
-    wanted: list[str] = []  # it grows as keys turn up, so early rows may be short
-    spelt: dict[str, str] = {}
-    rows: list[tuple[Any, ...]] = []
-    numbers = []
-    for number, line in enumerate(lines, 1):
-        if not line.strip() or (not rows and "{" not in line):  # a title
-            continue
-        try:
-            record = decode(line)
-            cells = {keyed(name): cell for name, cell in record.items()}
-        except (ValueError, AttributeError, RecursionError) as error:
-            cause = f" ({error.msg})" if isinstance(error, json.JSONDecodeError) else ""
-            raise ValueError(
-                f"{path}, line {number}: not one whole JSON object{cause}; "
-                "JSON lines have an object in each line, and no list around them"
-            ) from None
-        if len(cells) < len(record) or not cells.keys() <= spelt.keys():
-            found = find(list(record), names, f"{path}, line {number}")  # no name may come twice
-            wanted += {keyed(list(record)[index]) for index in found.values()} - set(wanted)
-            spelt = {keyed(name): name for name in record} | spelt
-        if any(cell not in (None, "") for cell in cells.values()):
-            rows.append(tuple(map(cells.get, wanted)))
-            numbers.append(number)
-    frame = pd.DataFrame(rows, numbers, dtype=object).reindex(columns=range(len(wanted)))
-    header = list(spelt.values())
-    found = find(header, names, str(path))
-    columns = {role: frame[wanted.index(key(header[i]))] for role, i in found.items()}
-    return _as_file(Table(str(path), header, found, columns, "line", numbers))
+def _frame(source: Any) -> pd.DataFrame:
+    if isinstance(source, pd.DataFrame):
+        return source
+    kind = type(source).__name__
+    if isinstance(source, pd.Series) or not hasattr(source, "__arrow_c_stream__"):
+        advice = "; call its collect() first" if hasattr(source, "collect") else ""
+        raise TypeError(f"a table must be a path or a DataFrame, not a {kind}{advice}")
+    arrow = _library("pyarrow", f"reading a {kind} that is not of pandas")
+    table = source.to_arrow() if hasattr(source, "to_arrow") else arrow.table(source)
+    return table.to_pandas(integer_object_nulls=True)  # as floats, long ids would be rounded
 
 
-def _number(text: str) -> str:
-    """Keep the text of a JSON number, as a float would round an id. But 7.0 is 7."""
-    if abs(number := float(text)) < 2**53 and number.is_integer() and Decimal(text) == number:
-        return str(int(number))
-    return text
+def _from_lines(path: Path, data: bytes, names: Names, form: Form) -> Table:
+    lines = partial(files.lines, path, data, files.encoding_of(path, data, form.encoding))
+    start = "".join(islice(lines(), HEADER_WITHIN)).lstrip()
+    if not start:
+        raise ValueError(f"{path}: the file is empty, or its first {HEADER_WITHIN} lines are")
+    if re.match(r"(?i)<\?xml|<!doctype|<(html|rss|feed)\b", start):
+        raise ValueError(f"{path}: XML and HTML are not read. Convert it to CSV or JSON lines")
+    if re.match(r'\[?\s*\{\s*["}]', start) and form.header and not form.delimiter:
+        return _as_file(joined(_from_json_lines(path, lines(), names)))
+    return from_text(str(path), lines, names, form.delimiter, form.header)
 
 
-def from_parquet(path: Path, data: bytes, names: Names, budget: Budget) -> Table:
-    """Take the wanted columns of a Parquet file. The others are never unpacked."""
-    parquet = library("pyarrow.parquet", f"{path}: reading Parquet")
-    with _reading(path, "Parquet file"):
+def _from_json_lines(path: Path, lines: Iterator[str], names: Names) -> Iterator[Table]:
+    """Yield the objects a block at a time. `pd.read_json` would round long ids."""
+    decode = json.JSONDecoder(parse_int=str, parse_float=_json_number).decode
+    numbered = enumerate(lines, 1)
+    while block := list(islice(numbered, RECORDS)):
+        records, spelt = {}, dict[str, None]()
+        for number, line in block:
+            try:
+                record = decode(line.strip() or "{}")
+                records[number] = {key(name): cell for name, cell in record.items()}
+            except (ValueError, AttributeError, RecursionError):
+                raise ValueError(
+                    f"{path}, line {number}: not one whole JSON object; JSON lines have an object "
+                    "in each line, and no list around them"
+                ) from None
+            if len(records[number]) < len(record):
+                find(list(record), names, f"{path}, line {number}")  # no name may come twice
+            spelt |= dict.fromkeys(record)
+        keys = {key(name): name for name in spelt}
+        kept = [k for n, k in enumerate(keys) if n < MOST_KEYS or k in map(key, names.values())]
+        frame = pd.DataFrame(list(records.values()), list(records), kept, dtype=object)
+        yield from_frame(frame.rename(columns=keys), names, str(path), "line")
+
+
+def _json_number(text: str) -> str:
+    """Keep the text of a number, as a float would round an id. But 7.0 is 7."""
+    return as_text(float(text)) if abs(float(text)) < 2**53 and Decimal(text) % 1 == 0 else text
+
+
+def _from_parquet(path: Path, data: bytes, names: Names, limit: files.Limit) -> Table:
+    """Unpack only the wanted columns, and those that may say which rows are clicks."""
+    parquet = _library("pyarrow.parquet", f"{path}: reading Parquet")
+    with files.reading(path, "Parquet file"):
         file = parquet.ParquetFile(io.BytesIO(data))
         header, about = file.schema_arrow.names, file.metadata
-    wanted = list({header[index] for index in find(header, names, str(path)).values()})
     groups = map(about.row_group, range(about.num_row_groups))
-    parts = [group.column(n) for group in groups for n in range(group.num_columns)]
-    parts = [p for p in parts if any(f"{p.path_in_schema}.".startswith(f"{w}.") for w in wanted)]
-    budget.check(path, sum(max(p.total_uncompressed_size, CELL * p.num_values) for p in parts))
-    size = 0  # a text that many rows share is stored once, so the sum above may be far too low
-    for batch in _batches(path, file, wanted):
-        size += batch.nbytes
-        budget.check(path, size)
-    with _reading(path, "Parquet file"):
-        frame = pd.read_parquet(io.BytesIO(data), columns=wanted, dtype_backend="numpy_nullable")
+    chunks = [group.column(n) for group in groups for n in range(group.num_columns)]
+    wanted = {header[index] for index in find(header, names, str(path)).values()}
+    if clicks.unsaid(names):
+        texts = [chunk for chunk in chunks if chunk.physical_type == TEXT]
+        words = {
+            c.path_in_schema for c in texts if c.total_uncompressed_size / 30 < c.num_values + 9
+        }
+        wanted |= {name for name in header if name in words or clicks.NAMED.search(key(name))}
+    chunks = [c for c in chunks if any(f"{c.path_in_schema}.".startswith(f"{w}.") for w in wanted)]
+    declared = sum(max(c.total_uncompressed_size, CELL * c.num_values) for c in chunks)
+    limit.add(path, declared)
+    # A text that many rows share is stored once, so only unpacking tells the true size. No text
+    # is longer than its chunk, which says how many rows are safe to unpack at once.
+    longest = max([1] + [c.total_uncompressed_size for c in chunks if c.physical_type == TEXT])
+    rows = int(np.clip(files.SMALL / longest, 4, 2**16))
+    batches = file.iter_batches(rows, columns=list(wanted), use_threads=False)
+    limit.add(path, -declared)
+    for size in files.guarded(path, "Parquet file", (batch.nbytes for batch in batches)):
+        limit.add(path, size)
+    with files.reading(path, "Parquet file"):
+        how = {"columns": list(wanted), "dtype_backend": "numpy_nullable"}
+        frame = pd.read_parquet(io.BytesIO(data), **how)
     if not any(frame.index.names):
         frame.index = pd.RangeIndex(1, len(frame) + 1)
     table = from_frame(frame, names, str(path))
-    table.header += [name for name in header if name not in table.header]
-    return _as_file(table)
-
-
-def _batches(path: Path, file: Any, columns: list[str]) -> Iterator[Any]:
-    with _reading(path, "Parquet file"):
-        yield from file.iter_batches(256, columns=columns, use_threads=False)
-
-
-def from_workbook(path: Path, data: bytes, names: Names, headed: bool, budget: Budget) -> Table:
-    """Take the columns of the sheet that has the most of the names, with a header if `headed`."""
-    library("openpyxl", f"{path}: reading a workbook")
-    with _reading(path, "workbook"):
-        book = pd.ExcelFile(io.BytesIO(data), engine="openpyxl")
-    with book:
-        for sheet in book.book.worksheets:  # pandas fills the rectangle out to a stray cell
-            budget.check(path, CELL * (sheet.max_row or 0) * (sheet.max_column or 0))
-        tops = {s: _grid(path, book, s, headers.HEADER_WITHIN) for s in book.sheet_names}
-        readings = {
-            sheet: [
-                headers.Header(n, n + 1, "", list(map(as_text, row))) for n, row in enumerate(top)
-            ]
-            for sheet, top in tops.items()
-            if top.size
-        }
-        if not readings:
-            raise ValueError(f"{path}: the workbook is empty")
-        scores = {s: max(r.matches(names) for r in readings[s]) if headed else 0 for s in readings}
-        sheet, *others = [s for s in scores if scores[s] == max(scores.values())]
-        if others and (scores[sheet] or not headed):
-            warn(f"{path}: only the sheet {sheet!r} is read, though {others[0]!r} would do too.")
-        grid = _grid(path, book, sheet, None)
-    source, header = f"{path}, sheet {sheet!r}", headers.numbered(grid.shape[1])
-    if headed:
-        header = headers.choose(source, readings[sheet], names)
-        headers.note_skipped(source, [r.cells for r in readings[sheet][: header.above]], header)
-    labels = header.cells + [""] * (grid.shape[1] - len(header.cells))
-    frame = pd.DataFrame(grid, range(1, len(grid) + 1), labels, dtype=object)[header.end :]
-    if headed and header.filled() > 1:  # tables that were pasted one below another
-        keys = list(map(key, labels))
-        again = [all(key(str(c)) == k for c, k in zip(r, keys, strict=True)) for r in frame.values]
-        frame = frame[~np.array(again, bool)]
-    table = from_frame(frame, names, source)
-    table.hint, table.headed = "" if headed else headers.BY_NUMBER, headed
-    if headed and not table.found:
-        table.hint = headers.too_low(grid[headers.HEADER_WITHIN :], names)
-    return _as_file(table, EXACT_IN_A_SHEET)
-
-
-def _grid(path: Path, book: pd.ExcelFile, sheet: str, rows: int | None) -> Any:
-    with _reading(path, "workbook"):
-        grid = book.parse(sheet, header=None, nrows=rows, dtype=object, na_filter=False).to_numpy()
-    return np.where(pd.isna(grid), "#N/A", grid)  # a formula's error is not an empty cell
-
-
-@contextmanager
-def _reading(path: Path, what: str) -> Iterator[None]:
-    """Report whatever a library raises at a damaged file, and hush its remarks about styles."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except (ImportError, MemoryError):
-        raise
-    except Exception as error:
-        raise ValueError(f"{path}: the {what} is damaged or cut short ({error})") from None
-
-
-def _as_file(table: Table, exact: float = math.inf) -> Table:
-    """Turn the cells into text, so that the format of a file changes no id and no topic.
-
-    The format keeps every digit of an integer below `exact`.
-    """
-    for role, column in table.series.items():
-        if role in TIME_ROLES and column.dtype.kind in "iufM":
-            continue
-        if role in ID_ROLES:
-            warn_if_rounded(table, role, exact)
-        if column.dtype == object:
-            cells = texts = list(map(_topics if purpose(role) == "topics" else as_text, column))
-        else:
-            codes, values = pd.factorize(column, use_na_sentinel=False)
-            texts = list(map(as_text, values))
-            cells = list(np.array(texts, object)[codes])
-        table.series[role] = pd.Series(cells, dtype=object)
-        if max(map(len, texts), default=0) > MAX_LINE:
-            row = next(row for row, cell in enumerate(cells) if len(cell) > MAX_LINE)
-            raise table.error(role, row, f"is longer than the limit of {MAX_LINE:,} characters")
+    table.header = header
     return table
 
 
-def _topics(cell: Any) -> Any:
-    if isinstance(cell, list | np.ndarray):
-        return [t if np.iterable(t) or is_missing(t) else as_text(t) for t in cell]
-    return cell if isinstance(cell, dict) else as_text(cell)
+def _from_workbook(
+    path: Path, data: bytes, names: Names, headed: bool, limit: files.Limit
+) -> Table:
+    """Take the columns of the sheet that has the most of the names."""
+    with files.reading(path, "zip file or workbook"):
+        members = zipfile.ZipFile(io.BytesIO(data)).infolist()
+    if not any(member.filename.startswith("xl/") for member in members):
+        held = ", ".join(repr(member.filename) for member in members[:4])
+        raise ValueError(f"{path}: a zip must be xlsx or hold one table, but this holds {held}")
+    limit.add(path, sum(member.file_size for member in members))
+    openpyxl = _library("openpyxl", f"{path}: reading a workbook")
+    with files.reading(path, "workbook"):
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    headers = []
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # some programs declare wrong ones
+        top = list(islice(files.guarded(path, "workbook", sheet.values), HEADER_WITHIN))
+        if any(map(as_text, chain(*top))):
+            numbers = [str(number + 1) for number in range(max(map(len, top)))]
+            where = f"{path}, sheet {sheet.title!r}"
+            found = header_among(where, {sheet.title: top}, names) if headed else None
+            headers.append(found or Header(sheet.title, 0, numbers, 1))
+    if not headers:
+        raise ValueError(f"{path}: the workbook is empty")
+    best, *others = sorted(headers, key=lambda header: -header.matches)
+    if others and others[0].matches == best.matches > 0:
+        raise ValueError(
+            f"{path}: the sheets {best.way!r} and {others[0].way!r} would both do. Unite them, or "
+            "save the one that you mean in a file of its own"
+        )
+
+    def rows() -> Rows:
+        width, keys = len(best.names), list(map(key, best.names))
+        every = enumerate(files.guarded(path, "workbook", book[best.way].values), 1)
+        for number, row in islice(every, best.skipped, None):
+            cells = list(row[:width]) + [None] * (width - len(row))
+            texts = list(map(as_text, cells))
+            limit.add(path, CELL * max(width, len(row)) + sum(map(len, texts)))
+            if any(texts) and not (headed and width > 1 and list(map(key, texts)) == keys):
+                yield [number], [cells]
+
+    return from_rows(rows(), best.names, names, f"{path}, sheet {best.way!r}", "row")
+
+
+def _as_file(table: Table, exact: float = np.inf) -> Table:
+    """Turn ids and topics into text, so that the format of a file changes none of them.
+
+    The format keeps every digit of an integer below `exact`.
+    """
+
+    def text(cell: Any) -> Any:
+        if isinstance(cell, list | np.ndarray):
+            return [m if m is None or np.iterable(m) else as_text(m) for m in cell]
+        return cell if isinstance(cell, dict) else as_text(cell)
+
+    for role in table.found:
+        if role in ID_ROLES or role.startswith("topics"):
+            codes, values = table.distinct(role)
+            if role in ID_ROLES:
+                refuse_rounded(table, role, codes, values, exact)
+            texts = np.fromiter(map(text, values), object, len(values))
+            table.cells[role] = pd.Series(texts[codes], table.cells.index, object)
+    return table

@@ -1,10 +1,7 @@
-"""The ids of a feed: who each user is, and which item each action is on."""
+"""The ids of a table: which rows are one item, who each user is, and what they acted on."""
 
-import math
 import re
-import unicodedata
 from collections.abc import Hashable
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,126 +10,89 @@ from numpy.typing import NDArray
 
 from s3mor.data.actions import NO_ITEM, UNKNOWN_ITEM
 from s3mor.tables import cells
-from s3mor.tables.columns import Table, as_text, warn
-from s3mor.tables.lists import list_members
+from s3mor.tables.columns import Table, as_text
 
 ID_ROLES = "id", "user", "item"
-NOT_ONE = "is a list, not one id; give each id its own row"
 EXACT_IN_A_FLOAT, EXACT_IN_A_SHEET = 2**53, 10**15
 ROUNDED = re.compile(r"\d(?:[.,]\d+)?[Ee]\+\d\d")  # as in 1.23457E+17
-WHOLE = re.compile(r"(-?\d+)\.0+")  # as pandas writes an integer once a cell is empty
-ANONYMOUS = cells.NOTHING | {"anonymous", "guest", "00000000-0000-0000-0000-000000000000"}
+WHOLE = re.compile(r"^(-?\d+)\.0+$")  # as pandas writes an integer once a cell is empty
+NOBODY = {
+    *cells.NOTHING,
+    "",
+    "anonymous",
+    "guest",
+    "unknown",
+    "00000000-0000-0000-0000-000000000000",
+}
+NOT_ONE = "is a list, not one id; give each id its own row"
 
 
-def users_of(log: Table) -> pd.Series:
-    """Return each action's user, or a missing value where there is none."""
-    codes, ids = _distinct(log, "user")
-    texts = list(map(_text, ids))
-    nobody = np.array([not text for text in texts])
-    if nobody.all():
-        raise log.error("user", 0, "is empty, and so is every other user")
-    if len(rows := np.flatnonzero(nobody[codes])):
-        warn(f"{log.place('user', rows[0])} is no user. Such rows are left out: {len(rows):,}.")
-    if len(rows := np.flatnonzero(np.array([text.lower() in ANONYMOUS for text in texts])[codes])):
-        warn(
-            f"{log.place('user', rows[0])} is read as one user, but may stand for all who are "
-            f"anonymous. Such rows: {len(rows):,}. To leave them out, empty those cells."
-        )
-    # One file of a log may have 7.0 where another has 7.
-    spelt = {text: text if isinstance(id, str) else id for text, id in zip(texts, ids, strict=True)}
-    tidy = [spelt.get(_whole(text), spelt[text]) for text in texts]
-    # In the order of the ids, which a feed keeps, and with each id stored once.
-    numbers, users = pd.factorize(pd.Series(tidy, dtype=object).mask(nobody), sort=True)
-    return pd.Series(pd.Categorical.from_codes(numbers[codes], pd.Index(users, dtype=object)))
-
-
-def rows_by_id(items: Table, merged: bool) -> tuple[dict[str, int], NDArray[np.intp]]:
-    """Return the first row of each id, as text, and for each row the first row with its id."""
-    rows: dict[str, int] = {}
-    ids = list(map(_text, items.cells("id")))
-    _warn_if_written_rounded(items, "id", np.arange(len(ids)), ids)
-    firsts = np.array([rows.setdefault(id, row) if id else row for row, id in enumerate(ids)])
-    if len(again := np.flatnonzero(firsts != np.arange(len(ids)))) and not merged:
-        warn(
-            f"{items.place('id', again[0])} is also the id of an earlier row. Such rows count as "
-            f"new items, so one id may be shown twice, and clicks go to the first: {len(again):,}. "
-            "To unite the rows of each id, use --merge-items (merge_items=True in Python)."
-        )
-    return rows or {"": 0}, firsts
-
-
-def items_of(log: Table, rows: dict[str, int], clicks: NDArray[np.bool_]) -> NDArray[np.intp]:
-    """Return each action's row among the items, or UNKNOWN_ITEM, or NO_ITEM.
-
-    Ids match by their text, and 7.0 is 7. `clicks` marks the rows that a warning counts.
-    """
-    example = next(iter(rows))
-    rows = {_whole(id): row for id, row in reversed(rows.items())} | rows | {"": NO_ITEM}
-    codes, ids = _distinct(log, "item")
-    texts = list(map(_text, ids))
-    found = np.array([rows.get(t, rows.get(_whole(t), UNKNOWN_ITEM)) for t in texts], np.intp)
-    strangers = np.flatnonzero(found == UNKNOWN_ITEM)[:100]
-    lists = [code for code in strangers if _is_list(texts[code], rows)]
-    if len(lists) > len(strangers) / 2:
-        raise log.error("item", int(np.argmax(codes == lists[0])), NOT_ONE)
-    found = found[codes]
-    if len(lost := np.flatnonzero(clicks & (found == UNKNOWN_ITEM))):
-        named = np.count_nonzero(clicks & (found != NO_ITEM))
-        warn(
-            f"Clicks on unknown items: {len(lost):,} of {named:,}. "
-            "They count as activity, but not as clicks. "
-            f"The first is in {log.place('item', lost[0])}, "
-            f"where the items have ids such as {example!r}."
-        )
-    return found
-
-
-def warn_if_rounded(table: Table, role: str, exact: float = math.inf) -> None:
-    """Warn of ids that are too long for a float, or are integers from `exact` on."""
-    if table.series[role].dtype.kind in "iu":
-        return
+def refuse_rounded(
+    table: Table, role: str, codes: Any, ids: list[Any], exact: float = np.inf
+) -> None:
+    """Refuse ids that have lost digits: as text, as floats, or as integers from `exact` on."""
     limits = {float: min(exact, EXACT_IN_A_FLOAT), int: exact}
-    for row, id in enumerate(table.series[role].tolist()):
-        if type(id) in limits and abs(id) >= limits[type(id)]:
-            return _warn_of_rounding(table, role, row)
+    rounded = [
+        "+" in id and bool(ROUNDED.fullmatch(id))
+        if isinstance(id, str)
+        else type(id) in limits and abs(id) >= limits[type(id)]
+        for id in ids
+    ]
+    cause = "was rounded, so different ids may have become one. Export the column again, as text"
+    table.refuse(role, np.array(rounded, bool)[codes], cause)
 
 
-def _warn_if_written_rounded(table: Table, role: str, codes: Any, ids: list[Any]) -> None:
-    for code, id in enumerate(ids):
-        if isinstance(id, str) and ROUNDED.fullmatch(id):
-            return _warn_of_rounding(table, role, int(np.argmax(codes == code)))
+def ids_of(table: Table, role: str) -> tuple[NDArray[np.intp], list[Any], list[str]]:
+    """Return a code for each row, the ids so coded, and their text, in which 7.0 is 7."""
+    codes, ids = table.distinct(role)
+    refuse_rounded(table, role, codes, ids)
+    if lists := {kind for kind in set(map(type, ids)) if not issubclass(kind, Hashable)}:
+        table.refuse(role, np.array([type(id) in lists for id in ids])[codes], NOT_ONE)
+    texts = [id if isinstance(id, str) else as_text(id) for id in ids]
+    return codes, ids, [WHOLE.sub(r"\1", text) if "." in text else text for text in texts]
 
 
-def _warn_of_rounding(table: Table, role: str, row: int) -> None:
-    warn(
-        f"{table.place(role, row)} looks rounded, as by a spreadsheet, so different ids may have "
-        "become one. Export the column again, as text."
-    )
+def users_of(log: Table) -> pd.Categorical:
+    """Return each action's user, or a missing value where there is none."""
+    codes, ids, texts = ids_of(log, "user")
+    nobody = np.array([text.lower() in NOBODY and text != "Nan" for text in texts])
+    log.refuse("user", nobody.all(), "is empty, and so is every other user")
+    kind = None if set(map(type, ids)) == {str} else object
+    if kind:  # a DataFrame's ids keep their types
+        spelt = {t: t if isinstance(id, str) else id for t, id in zip(texts, ids, strict=True)}
+        texts = [spelt[text] for text in texts]
+    numbers, users = pd.factorize(pd.Series(texts, dtype=kind).mask(nobody), sort=True)
+    return pd.Categorical.from_codes(numbers[codes], pd.Index(users, dtype=object))
 
 
-def _distinct(table: Table, role: str) -> tuple[NDArray[np.intp], list[Any]]:
-    """Return a number for each row's id, and the ids so numbered."""
-    column = table.series[role]
-    try:
-        codes, ids = pd.factorize(column, use_na_sentinel=False)
-    except TypeError:
-        row = next((row for row, id in enumerate(column) if not isinstance(id, Hashable)), 0)
-        raise table.error(role, row, NOT_ONE) from None
-    _warn_if_written_rounded(table, role, codes, ids := ids.tolist())
-    return codes, ids
+def rows_by_id(items: Table) -> tuple[dict[str, int], NDArray[np.intp]]:
+    """Return the first row of each id, and for each row the first row with its id."""
+    codes, _, texts = ids_of(items, "id")
+    rows: dict[str, int] = {}
+    firsts = [rows.setdefault(texts[c], row) if texts[c] else row for row, c in enumerate(codes)]
+    return rows, np.array(firsts, np.intp)
 
 
-def _text(id: Any) -> str:
-    """Spell an id so that 7 is "7", and so that the two Unicode forms of an accent are one."""
-    return unicodedata.normalize("NFC", as_text(id))
+def items_of(log: Table, rows: dict[str, int]) -> NDArray[np.intp]:
+    """Return each action's row among the items, or UNKNOWN_ITEM, or NO_ITEM."""
+    codes, _, texts = ids_of(log, "item")
+    strangers = [text for text in texts if text not in rows]
+    absent = {t: NO_ITEM if not t or cells.is_nothing(t) else UNKNOWN_ITEM for t in strangers}
+    found = np.array([rows.get(text, absent.get(text)) for text in texts], np.intp)
+    strangers = [text for text in strangers if absent[text] == UNKNOWN_ITEM]
+    loose = {_loosely(id) for id in rows} if strangers else set()
+    for cause, test in [
+        (NOT_ONE, lambda text: all(p in rows for p in re.findall(r"""[^][{}'"|;,\s]+""", text))),
+        (
+            "differs from an item's id only by letter case or leading zeros",
+            lambda t: _loosely(t) in loose,
+        ),
+    ]:
+        if len(odd := set(filter(test, strangers))) > len(strangers) / 2:
+            log.refuse("item", np.array([text in odd for text in texts])[codes], cause)
+    return found[codes]
 
 
-def _whole(id: str) -> str:
-    return match[1] if (match := WHOLE.fullmatch(id)) else id
-
-
-def _is_list(text: str, known: dict[str, int]) -> bool:
-    with suppress(ValueError):
-        if (members := list_members(text)) is not None:
-            return not members or any(member.strip() in known for member in members)
-    return all(part in known for part in re.split(r"[|;,\s]+", text))
+def _loosely(id: str) -> str:
+    """Spell an id as a spreadsheet or a database may have left it."""
+    return id.casefold().lstrip("0")

@@ -9,9 +9,10 @@ import numpy as np
 from s3mor.data.dataset import Dataset
 from s3mor.stream import Stream
 from s3mor.tables import cells
-from s3mor.tables.columns import names_by_role, option
-from s3mor.tables.reading import TableLike, read_table
-from s3mor.tables.topics import topic_matrix
+from s3mor.tables.catalogues import items_in
+from s3mor.tables.columns import Problems, Table, names_by_role, option
+from s3mor.tables.formats import Form
+from s3mor.tables.parts import TableLike, read_table
 
 SIMULATED_VISITS = 5  # as in the paper's Figure 2
 
@@ -53,8 +54,8 @@ def read_stream(
         you name must be there. Without ids, an item is known by its row, counted from 0. With a
         list for `topics`, an item has the topics of all those columns.
     topic_separator
-        The character that joins topics. If you give several, each one does; with ``""``, each
-        cell is one topic, even if it looks like a list.
+        The character that joins topics. If you give several, each one does, unless they stand
+        together in a cell, as ``"->"`` may. With ``""``, each cell is one topic.
     delimiter
         What stands between cells, such as ``";"`` or ``"::"``.
     encoding
@@ -70,7 +71,8 @@ def read_stream(
     Raises
     ------
     ValueError
-        If the table is wrong or ambiguous. The message names the line, the column and the cause.
+        If the table is wrong or ambiguous. The message names the line, the column and the cause
+        of each problem.
 
     Examples
     --------
@@ -82,46 +84,36 @@ def read_stream(
     >>> stream[0]
     Item(id=0, topics=('sport',), p=0.3)
     """
-    given = {"p": p, "visit": visit, "id": id}
-    names = names_by_role(topics, **given)
-    table = read_table(source, names, "the DataFrame", encoding, delimiter, header)
-    needed = set(names) - {role for role, name in given.items() if name is None}
-    if "visit" in table.found:
-        needed.add("p")
-    if "p" in table.found and "visit" not in table.found and random_visits is None:
-        needed.add("visit")
-        table.hint = f", or place some visits with {option('random_visits')}"
-    if absent := table.lacks(names, needed):
-        raise ValueError(table.missing(absent))
-
-    matrix, topic_names = topic_matrix(table, topic_separator)
-    length, ids = matrix.shape[0], table.cells("id") if "id" in table.found else None
-    if isinstance(random_visits, Integral) and random_visits > length:
-        raise ValueError(
+    names, needed = names_by_role(topics, p=p, visit=visit, id=id)
+    table = read_table([source], names, needed, "the DataFrame", Form(encoding, delimiter, header))
+    problems = Problems([table.lacks(names, needed | ({"p"} if "visit" in table.found else set()))])
+    if "p" in table.found and random_visits is None and (absent := table.lacks(names, {"visit"})):
+        problems.append(f"{absent}, or place some visits with {option('random_visits')}")
+    length = len(table.cells)
+    if table.found and isinstance(random_visits, Integral) and random_visits > length:
+        problems.append(
             f"{option('random_visits')} is {random_visits:,}, but {table.source} has room for "
             f"{length:,}: one after each item"
         )
-    if "p" not in table.found:
-        catalogue = Dataset(
-            table.source, matrix, ids=ids or list(range(length)), topic_names=topic_names
-        )
-        count = min(SIMULATED_VISITS, length) if random_visits is None else random_visits
-        stream = catalogue.stream(0, count, seed)
-        bare = np.flatnonzero(np.diff(matrix.indptr) == 0)  # a row of totals or units, perhaps
-        remark = ""
-        if len(bare):
-            first = f"{table.unit} {table.labels[bare[0]]}"
-            remark = f" Rows with no topic: {len(bare):,}, the first on {first}."
-        warnings.warn(
-            f"{table.source} has no columns 'p' and 'visit', so the user is simulated as in the "
-            f"paper: items in random order, p uniform on [0, 0.2], and visits at random.{remark}",
-            SimulatedUser,
-            stacklevel=2,
-        )
-        return stream
-    chances = np.fromiter(table.parse("p", cells.probability), np.float64)
+    matrix, topic_names, ids, chances = items_in(table, topic_separator, problems)
     if random_visits is None:
-        visits = np.fromiter(table.parse("visit", cells.flag), np.bool_)
-    else:
-        visits = Dataset(table.source, matrix).stream(0, random_visits, seed).visits
-    return Stream(matrix, chances, visits, ids=ids, topic_names=topic_names)
+        visits = problems.attempt(table, "visit", Table.parse, "visit", cells.flag)
+    problems.check()
+
+    if chances is not None:
+        if random_visits is not None:
+            visits = Dataset(table.source, matrix).stream(0, random_visits, seed).visits
+        return Stream(matrix, chances, np.array(visits, bool), ids=ids, topic_names=topic_names)
+    catalogue = Dataset(table.source, matrix, ids=ids or range(length), topic_names=topic_names)
+    count = min(SIMULATED_VISITS, length) if random_visits is None else random_visits
+    stream = catalogue.stream(0, count, seed)
+    remark = ""
+    if (bare := np.diff(matrix.indptr) == 0).any():  # a row of totals or units, perhaps
+        remark = f" Rows with no topic: {bare.sum():,}, the first in {table.place('topics', bare)}."
+    warnings.warn(
+        f"{table.source} has no columns 'p' and 'visit', so the user is simulated as in the "
+        f"paper: items in random order, p uniform on [0, 0.2], and visits at random.{remark}",
+        SimulatedUser,
+        stacklevel=2,
+    )
+    return stream

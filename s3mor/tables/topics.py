@@ -1,148 +1,168 @@
-"""From a column of topics to a matrix of items by topics."""
+"""From columns of topics to a matrix of items by topics."""
 
 import re
-import unicodedata
-from array import array
-from collections.abc import Hashable, Iterable
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from s3mor.tables.cells import flag, is_flag
-from s3mor.tables.columns import Table, option, purpose, warn
-from s3mor.tables.lists import LIST_STARTS, SEPARATORS, list_members
-from s3mor.tables.topic_warnings import warn_about_topics, warn_of_shared_codes
+from s3mor.tables.cells import NO_FLAG, flag, is_flag, is_nothing
+from s3mor.tables.columns import Table, as_text, option, tidy
+from s3mor.tables.lists import DICT, SEPARATORS, list_members
 
-BRACKETED = re.compile(r"[\[({][^\[\](){}]*[\])}]")
+Topics = list[Hashable]
+
 TAG = re.compile(r"(?:<|&lt;)((?:(?!&[lg]t;)[^<>])++)(?:>|&gt;)\s*")
 TAGS = re.compile(f"(?:{TAG.pattern})+")
+BRACKETED = re.compile(r"[\[({][^\[\](){}]*[\])}]")
+NO_TOPIC = re.compile(r"(?i)\(no .+\)|no (genre|topic|tag|category)s?( listed)?|unknown")
+BIT = re.compile(r"(?i)[01](\.0*)?|true|false")
+CODE = re.compile(r"-?\d+(\.0+)?")
+OTHER_JOINERS = "/+&:·、，； "  # the blank comes last, as it may stand around any other
+SAY = f"say what joins topics with {option('topic_separator')}"
+WHOLE = 'to keep each cell whole, give --topic-separator ""'
+ONE_HOT = f"list only the item's own topics, or give each topic a column of 1 and 0; or {WHOLE}"
 
 
-def topic_matrix(table: Table, separators: str | None) -> tuple[sparse.csr_array, list[Hashable]]:
-    """Return the matrix of items by topics, and the names of its columns.
-
-    An item has the topics of all the table's columns of topics, each of which is split by itself.
-    Among several, a column that holds only yes and no is one topic, and goes by the column's name.
-    """
-    roles = [role for role in table.found if purpose(role) == "topics"]
-    place: dict[Hashable, int] = {}
-    rows, columns, names_of = [], [], {}
-    for role in roles:
-        one_hot = _one_hot(table, role) if len(roles) > 1 else None
-        names, counts, numbers = one_hot or _read(table, role, separators)
-        names_of[table.header[table.found[role]]] = [] if one_hot else names
-        places = np.array([place.setdefault(name, len(place)) for name in names], np.intp)
-        rows.append(np.repeat(np.arange(len(counts)), counts))
-        columns.append(places[numbers])
-    warn_of_shared_codes(table.source, names_of)
-    if twins := {str(t): t for t in place if not isinstance(t, str) and str(t) in place}:
-        text, twin = min(twins.items())
-        warn(f"{table.source} has both {twin!r} and {text!r}, which count as two topics.")
-    pairs = np.concatenate(rows), np.concatenate(columns)
-    entries = sparse.coo_array((np.ones(len(pairs[0]), bool), pairs), (len(counts), len(place)))
-    return entries.tocsr(), list(place)
-
-
-def _one_hot(table: Table, role: str) -> tuple[list[Hashable], Any, Any] | None:
-    """Read a column of yes and no as `_read` would a column of its name and nothing."""
-    words = [str(cell).strip() for cell in table.cells(role)]
-    if others := {word for word in set(words) if not is_flag(word)}:
-        if words.count("0") + words.count("1") > len(words) / 2 and "0" in words:
-            row = next(row for row, word in enumerate(words) if word in others)
-            warn(f"{table.place(role, row)} is no yes or no, so that column's 0 and 1 are topics.")
-        return None
-    counts = np.array(list(map(flag, words)), np.intp)
-    names: list[Hashable] = [table.header[table.found[role]]] if counts.any() else []
-    return names, counts, np.zeros(counts.sum(), np.intp)
-
-
-def _read(table: Table, role: str, separators: str | None) -> tuple[list[Hashable], Any, Any]:
-    """Return a column's topics, how many each row has, and their numbers, row after row."""
-    cells = table.cells(role)
-    split = Splitter(separators, tagged=separators is None and _tagged(cells))
+def topic_matrix(table: Table, separators: str | None) -> tuple[sparse.csr_array, Topics]:
+    """Return the matrix of items by topics, and the names of its columns."""
+    roles = [role for role in table.found if role.startswith("topics")]
     number: dict[Hashable, int] = {}
-    offsets, numbers = array("q", [0]), array("q")
-    for topics in table.parse(role, split):
-        numbers.extend([number.setdefault(topic, len(number)) for topic in topics])
-        offsets.append(len(numbers))
-    names, counts = list(number), np.diff(offsets).astype(np.intp)  # a browser has 32 bits
-    warn_about_topics(table, role, cells, separators, names, counts, numbers)
-    return names, counts, np.array(numbers, np.intp)
+    pieces = []
+    for role in roles:
+        codes, cells = table.distinct(role)
+        read = _one_of_several if len(roles) > 1 else _split
+        rows = read(table, role, codes, cells, separators)
+        numbers = np.array([number.setdefault(t, len(number)) for t in chain(*rows)], np.intp)
+        offsets = np.cumsum([0, *map(len, rows)], dtype=np.intp)
+        pieces.append(((np.ones(len(numbers), bool), numbers, offsets), len(rows), codes))
+    if twins := [t for t in number if not isinstance(t, str) and str(t) in number]:
+        raise ValueError(f"{table.source} has the topic {twins[0]!r} both as text and as a number")
+    first, *more = (sparse.csr_array(own, (n, len(number)))[codes] for own, n, codes in pieces)
+    matrix = sum(more, first)
+    matrix.sum_duplicates()
+    return matrix, list(number)
 
 
-class Splitter:
-    """Splits the cells of a topics column. Unless told, it learns their one separator from them."""
+def _one_of_several(
+    table: Table, role: str, codes: Any, cells: list[Any], separators: str | None
+) -> list[Topics]:
+    """Yes and no stand for the column's name, and a numeric code gets that name in front of it."""
+    name, words = table.found[role], ["" if is_nothing(w) else w for w in map(as_text, cells)]
+    if all(map(is_flag, words)):
+        return [[name] if flag(word) else [] for word in words]
+    if "0" in words and np.array([word in ("0", "1") for word in words])[codes].mean() > 0.5:
+        damaged = np.array([not (is_flag(word) or CODE.fullmatch(word)) for word in words])
+        table.refuse(role, damaged[codes], f"{NO_FLAG}, as the rest of its column is")
+    return [
+        [f"{name} {str(t).partition('.')[0]}" if CODE.fullmatch(str(t)) else t for t in row]
+        for row in _split(table, role, codes, cells, separators)
+    ]
 
-    def __init__(self, separators: str | None, tagged: bool) -> None:
-        self._told = separators is not None
-        self._separators = separators or ""
-        self._lists = LIST_STARTS if separators != "" else ()
-        self._tagged = tagged
-        self._example = ""
 
-    def __call__(self, cell: Any) -> list[Hashable]:
+def _split(
+    table: Table, role: str, codes: Any, cells: list[Any], separators: str | None
+) -> list[Topics]:
+    """Return the topics in each of a column's distinct cells."""
+    texts = [cell for cell in cells if isinstance(cell, str) and cell]
+    told, tags = separators is not None, list(filter(TAGS.fullmatch, texts))
+    tagged = not told and (len(tags) == len(texts) or any(len(TAG.findall(t)) > 1 for t in tags))
+    marks = list(separators or "")  # unless told, the one mark is learnt from the cells
+    if separators and separators != "><" and any(separators in text for text in texts):
+        marks = [separators.strip() or separators]  # such as ", " or "->", which is meant whole
+
+    def split(cell: Any) -> Topics:
+        if isinstance(cell, Mapping) or (separators != "" and DICT.match(str(cell))):
+            raise ValueError(f"is a dict, not a list; {ONE_HOT}")
         if not isinstance(cell, str):
-            return _objects(cell)
-        cell = unicodedata.normalize("NFC", cell).strip()
-        names = list_members(cell) if cell.startswith(self._lists) else None
-        if self._tagged and TAGS.fullmatch(cell):
-            names = TAG.findall(cell)
-        parts = self._split(cell) if names is None else names
-        return [name for part in parts if (name := " ".join(part.split()))]
+            return _named(_objects(cell))
+        parts = None if separators == "" else list_members(cell)
+        if tagged and TAGS.fullmatch(cell):
+            parts = TAG.findall(cell)
+        if parts is None:
+            parts = [] if _is_no_topic(cell) else [cell]
+            if not told:
+                _learn(cell, marks)
+            for mark in marks:
+                parts = [piece for part in parts for piece in part.split(mark)]
+        return _named(parts)
 
-    def _split(self, cell: str) -> list[str]:
-        if not self._told:
-            self._learn(cell)
-        if not self._separators:
-            return [cell]
-        first = self._separators[0]
-        for other in self._separators[1:]:
-            cell = cell.replace(other, first)
-        return cell.split(first)
-
-    def _learn(self, cell: str) -> None:
-        if cell.startswith("[") and ("]" not in cell or cell.startswith(("[[", "[{"))):
-            raise ValueError(
-                f"is not a whole, flat list; if it is no list, use {option('topic_separator')}"
-            )
-        for mark in SEPARATORS:
-            if mark in cell and mark != self._separators:
-                if self._separators:
-                    where = "too" if self._separators in cell else f"in {self._example[:40]!r}"
-                    raise ValueError(
-                        f"has {mark!r}, and there is {self._separators!r} {where}; "
-                        f"say what joins topics with {option('topic_separator')}"
-                    )
-                self._separators, self._example = mark, cell
-        if self._separators and any(self._separators in part for part in BRACKETED.findall(cell)):
-            raise ValueError(
-                f"has {self._separators!r} between brackets, but is not a flat list; "
-                f"say what joins topics with {option('topic_separator')}"
-            )
+    rows = table.parse_distinct(role, codes, cells, split)
+    # Among other topics, "null" and "nan" are tags, as on a site for programmers.
+    if false := {t for t in set(chain(*rows)) if isinstance(t, str) and _is_no_topic(t)}:
+        tags = [word for word in false if word.isalpha() and word.islower()]
+        rows = [[t for t in row if t not in false or (t in tags and row[1:])] for row in rows]
+    lengths = set(map(len, rows)) - {0}
+    if len(lengths) == 1 and min(lengths) > 1 and _is_one_hot(rows):
+        filled = np.array(list(map(bool, rows)))
+        table.refuse(role, filled[codes], f"looks like a one-hot row; {ONE_HOT}")
+    if not told and not tagged and lengths <= {1} and (mark := _other_joiner(set(texts))):
+        table.refuse(
+            role,
+            np.array([mark in str(cell) for cell in cells])[codes],
+            f'looks like several topics. To split it, use --topic-separator "{mark}" '
+            f'(topic_separator="{mark}" in Python); {WHOLE}',
+        )
+    return rows
 
 
-def _tagged(cells: list[Any]) -> bool:
-    """Say whether the column spells topics as <art><film>. A lone <unk> among names does not."""
-    texts = [cell.strip() for cell in cells if isinstance(cell, str) and cell]
-    tagged = [text for text in texts if text.startswith(("<", "&lt;")) and TAGS.fullmatch(text)]
-    return len(tagged) == len(texts) or any(len(TAG.findall(text)) > 1 for text in tagged)
+def _named(parts: list[Any]) -> Topics:
+    names = [" ".join(part.split()) if isinstance(part, str) else part for part in parts]
+    return [name for name in names if name != ""]
 
 
-def _objects(cell: Any) -> list[Hashable]:
+def _is_no_topic(text: str) -> bool:
+    return is_nothing(text) or bool(NO_TOPIC.fullmatch(text))
+
+
+def _learn(cell: str, marks: list[str]) -> None:
+    """Add the cell's separator to `marks`, and refuse a cell that one mark does not split."""
+    marks += [mark for mark in SEPARATORS if mark in cell and mark not in marks]
+    unclosed = cell.startswith("[") and ("]" not in cell or cell.startswith(("[[", "[{")))
+    if unclosed or any(mark in part for part in BRACKETED.findall(cell) for mark in marks):
+        raise ValueError(f"has brackets, but is not a whole, flat list; {SAY}")
+    if len(marks) > 1:
+        raise ValueError(f"is in a column with both {marks[0]!r} and {marks[1]!r}; {SAY}")
+    if "\n" in cell:
+        raise ValueError(f"runs on to another line; close its quote, or {SAY}")
+
+
+def _is_one_hot(rows: list[Topics]) -> bool:
+    """Say whether rows of one length are vectors. A lone [0, 1] is a list of topics."""
+    words = [tuple(map(str, row)) for row in rows[:100] if row]
+    zeros = any(sum(word in ("0", "0.0", "0.") for word in row) > 1 for row in words)
+    bits = all(BIT.fullmatch(str(topic)) for topic in chain(*rows))
+    return zeros or (bits and set(words) != {("0", "1")})
+
+
+def _other_joiner(names: set[str]) -> str | None:
+    """Return a mark, such as a blank, whose parts mix as freely as the members of lists do.
+
+    Such a part is in several names, and also alone, or both before and after other parts. The
+    words of a true name, such as "world news", seldom are, nor are many names in sorted order.
+    """
+    for mark in OTHER_JOINERS:
+        lists = [[part.strip() for part in name.split(mark)] for name in names if mark in name]
+        uses = Counter(chain(*map(set, lists)))
+        pairs = {pair for parts in lists for pair in pairwise(parts)}
+        inner = {first for first, _ in pairs} & {second for _, second in pairs}
+        in_order = len(pairs) >= 10 and len(inner) > 1 and all(a < b for a, b in pairs)
+        free = sum(n for part, n in uses.items() if n > 1 and (part in names or part in inner))
+        # Three small words or more, in most of many names, are a site's tags.
+        tags = sum(len(parts) > 2 and "".join(parts).islower() for parts in lists if mark == " ")
+        if in_order or tags > max(10, len(names) / 3) or free > 0.55 * uses.total():
+            return mark
+    return None
+
+
+def _objects(cell: Any) -> Topics:
     """Return the topics in a DataFrame's cell that is not text: a collection, or just one."""
-    many = isinstance(cell, Iterable) and not isinstance(cell, bytes)
-    topics = [_plain(topic) for topic in (cell if many else [cell])]
+    topics = list(cell) if isinstance(cell, Iterable) and not isinstance(cell, bytes) else [cell]
     if not all(isinstance(t, Hashable) and not pd.isna(t) for t in topics):
         raise ValueError("holds a topic that is missing, or is itself a list")
-    return [topic for topic in topics if topic != ""]
-
-
-def _plain(topic: Any) -> Any:
-    if isinstance(topic, np.datetime64 | np.timedelta64) and isinstance(topic.item(), int):
-        # Python has no type for nanoseconds, so NumPy would give a bare integer.
-        return pd.Timestamp(topic) if isinstance(topic, np.datetime64) else pd.Timedelta(topic)
-    if isinstance(topic, str):
-        return " ".join(unicodedata.normalize("NFC", topic).split())
-    return topic.item() if isinstance(topic, np.generic) else topic
+    topics = [pd.Timestamp(t) if isinstance(t, np.datetime64) else t for t in topics]
+    return [tidy(t.item() if isinstance(t, np.generic) else t) for t in topics]

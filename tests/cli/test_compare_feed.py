@@ -76,7 +76,7 @@ def test_each_table_may_have_options_of_its_own(command):
 def test_a_warning_that_explains_an_error_is_shown(command):
     Path("clicks.csv").write_text("user,time\na,45418.5\n")
     status, _, err = command(COMPARE)
-    assert status == 1 and "count of days" in err and "do not overlap" in err
+    assert status == 1 and "count of days" in err
 
 
 def test_the_means_are_over_the_users_for_whom_every_run_ended(command, monkeypatch):

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from s3mor.cli.compare import of_feed, runs
@@ -153,7 +154,8 @@ def test_a_robot_is_named_before_any_run(command, monkeypatch):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(runs.Runner, "outcomes", interrupted)
-    visits = "".join(f"robot,{START + 3600 * n},00\n" for n in range(5000))
+    hours = pd.date_range("2024-05-13 09:00", periods=5000, freq="h")
+    visits = "".join(f"robot,{hour},00\n" for hour in hours)
     Path("clicks.csv").write_text(CLICKS + visits)
     said = " ".join(command("compare items.csv --activity clicks.csv")[1].split())
     assert "has 5,000 visits" in said and f"--most-visits {of_feed.MANY_VISITS}" in said

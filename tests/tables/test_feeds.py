@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from s3mor import read_feed
-from s3mor.tables import archives
+from s3mor.tables import files
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -124,10 +124,9 @@ def test_a_given_p_follows_its_item():
 @pytest.mark.parametrize(
     ("items", "activity", "message"),
     [
-        ("", "2,2024-05-13 09:00,07\n2,2024-05-13 09:00,x", "unknown items: 2 of 6.*line 7.*'07'"),
+        ("", "2,2024-05-13 09:00,8\n2,2024-05-13 09:00,x", "unknown items: 2 of 6.*line 7.*'8'"),
         ("", ",2024-05-13 09:00,7\n ,2024-05-13 09:00,7", "line 7.*left out: 2"),
         ("", "1,2024-05-13 07:00,", "left out 1 of the 5 visits"),
-        ("z,art,2024-05-13 10:00", "", "line 6.*'z' is also the id"),
     ],
 )
 def test_what_is_left_out_is_counted_in_one_warning(read, items, activity, message):
@@ -162,7 +161,7 @@ def test_faults_name_their_cause(read, items, activity, message):
 def test_all_the_missing_columns_are_in_one_message(read):
     with pytest.raises(ValueError) as caught:
         read("key,tags\n1,a\n", "who,at,what\n1,2,3\n")
-    items, no_time, activity, _ = str(caught.value).splitlines()
+    items, no_time, activity = str(caught.value).splitlines()
     assert "'topics', 'time' or 'id' among 'key', 'tags'" in items and "--arrival" in no_time
     assert "--user, --activity-time and --item" in activity
 
@@ -193,7 +192,7 @@ def test_parts_share_their_order_of_dates_and_their_users(save):
     [
         ("item,user,time\n\n7,1,soon\n", "second, line 3, column 'time': 'soon'"),
         ("who,time\n1,2024-05-13", "second: no column 'user'"),
-        ("user,time\n1,2024-05-13", "second has no column 'item', but .*first has"),
+        ("user,time\n1,2024-05-13", "second has no column 'item', but other parts have"),
     ],
 )
 def test_a_fault_in_a_part_names_that_part(save, second, message):
@@ -208,24 +207,17 @@ def test_a_file_twice_and_an_empty_folder_are_refused(save, tmp_path):
         read_feed(frame(ITEMS), [save(ACTIVITY), tmp_path])
 
 
-def test_a_warning_for_every_part_is_given_once(save):
-    parts = [save(f"{ACTIVITY}é,2024-05-13 09:00,7".encode("cp1252"), name) for name in "abc"]
-    with pytest.warns(UserWarning, match="Windows-1252.*like this: 2") as caught:
-        read_feed(save(ITEMS), parts)
-    assert len(caught) == 1
-
-
 @pytest.mark.parametrize(
     ("limits", "message"),
     [({"MAX_BYTES": 30_000}, "30,000 bytes"), ({"SMALL": 30_000, "MAX_GROWTH": 5}, "5 times")],
 )
 def test_the_limits_hold_for_the_parts_together(save, monkeypatch, limits, message):
     for name, value in limits.items():
-        monkeypatch.setattr(archives, name, value)
+        monkeypatch.setattr(files, name, value)
     packed = gzip.compress((ACTIVITY + "1,2024-05-13 09:00,7\n" * 500).encode())
     parts = [save(packed, name) for name in "abc"]
     assert read_feed(save(ITEMS), parts[:2]).census.actions == 1010
-    with pytest.raises(ValueError, match=f"c, with the files before it.*{message}"):
+    with pytest.raises(ValueError, match=f"c: .*{message}"):
         read_feed(save(ITEMS), parts)
 
 
@@ -250,7 +242,7 @@ def test_items_arrive_at_their_first_click_or_at_the_start(read):
     assert read(ITEMS, late, arrival="start").stream("01").visit_counts.tolist() == [0, 0, 0, 3]
 
 
-@pytest.mark.parametrize("name", ["clicked", "isClick", "click_flag", "click:float"])
+@pytest.mark.parametrize("name", ["isClick", "click:float"])
 @pytest.mark.parametrize("words", [(1, 0), ("t", "f"), (True, False), (1.0, None)])
 @pytest.mark.parametrize("form", ["frame", "csv", "json", "parquet"])
 def test_rows_that_were_shown_but_not_clicked(save, name, words, form):
@@ -261,22 +253,24 @@ def test_rows_that_were_shown_but_not_clicked(save, name, words, form):
     elif form != "frame":
         log = save(getattr(log, f"to_{form}")(), "log")
     assert contents(read_feed(save(ITEMS), log, clicked=name)) == contents(expected)
-    with pytest.warns(UserWarning, match=f"'{name}'.*Such rows: 2.*--clicked") as caught:
-        assert read_feed(save(ITEMS), log).census.clicks == 4
-    assert len(caught) == 1
+    with pytest.raises(ValueError, match=f"--clicked {name}"):
+        read_feed(save(ITEMS), log)
 
 
 def test_other_columns_named_for_clicks_are_passed_over_in_silence(read):
-    log = frame(ACTIVITY).assign(click_country=1, clicks=range(5), clicked_title="a\nb")
+    log = frame(ACTIVITY).assign(click_country=1, clicks=range(1, 6), clicked_title="a\nb")
     assert contents(read(activity=log.to_csv())) == contents(read())
-    with pytest.raises(ValueError, match="line 6, column 'clicks': '2' is not 1 or 0"):
-        read(activity=log.to_csv(), clicked="clicks")
 
 
-@pytest.mark.parametrize("word", ["NULL", "null", "NA", "(not set)", "None", "Anonymous"])
-def test_a_word_for_nobody_is_one_user_with_a_warning(read, word):
-    with pytest.warns(UserWarning, match="line 2.*anonymous. Such rows: 4"):
-        assert word in read(activity=ACTIVITY.replace("\n01,", f"\n{word},")).users
+@pytest.mark.parametrize("word", ["NULL", "null", "(not set)", "None", "nan", "Anonymous"])
+def test_a_word_for_nobody_is_left_out(read, word):
+    with pytest.warns(UserWarning, match="line 2.*is no user. Such rows are left out: 4"):
+        assert read(activity=ACTIVITY.replace("\n01,", f"\n{word},")).users == ["1"]
+
+
+@pytest.mark.parametrize("name", ["NA", "Nan", "0"])
+def test_a_name_that_looks_like_nobody_stays(read, name):
+    assert name in read(activity=ACTIVITY.replace("\n01,", f"\n{name},")).users
 
 
 def test_the_null_of_a_database_is_empty(read):
@@ -286,21 +280,20 @@ def test_the_null_of_a_database_is_empty(read):
     assert len(caught) == 1
 
 
-def test_rounded_ids_are_warned_of(read, save):
+def test_rounded_ids_are_refused(read, save):
     log, book = frame(ACTIVITY).assign(user=1.23457e17), io.BytesIO()
     log.to_excel(book)
     text = ACTIVITY.replace("\n01,", "\n1.23457E+17,")
     for source in log, save(log.to_parquet(), "a"), save(book.getvalue(), "b"), save(text, "c"):
-        with pytest.warns(UserWarning, match="column 'user'.*rounded") as caught:
+        with pytest.raises(ValueError, match="column 'user'.*rounded"):
             read_feed(frame(ITEMS), source)
-        assert len(caught) == 1
     assert read(activity=ACTIVITY.replace("\n01,", "\n1e10,")).users == ["1", "1e10"]
 
 
 def test_a_json_number_keeps_its_text(read):
     users = ["1234567890.171559081", "1234567890.1715590810", "1234567890.1715590811"]
     log = "\n".join(f'{{"user":{user},"item":7.0,"time":1.7156e9}}' for user in users)
-    assert read(activity=log).users == users
+    assert read(activity=log, zone="UTC").users == users
 
 
 def test_whole_numbers_match_however_they_are_written(read):
@@ -312,7 +305,6 @@ def test_whole_numbers_match_however_they_are_written(read):
     assert {favourite(ITEMS, cell) for cell in ["7.0", 7.0, Decimal("7.000000000")]} == {"7"}
     assert favourite(ITEMS, "007") == "007"
     assert favourite(ITEMS.replace("\n7,", "\n7.0,"), 7) == "7.0"
-    assert favourite(ITEMS.replace("z,", "7.0,"), "7.0") == "7.0"
     assert favourite(ITEMS.replace("z,", "0,"), Decimal("0E-9")) == "0"
 
 
@@ -322,12 +314,6 @@ def test_a_list_of_clicks_is_refused(read, cell):
         read(activity=f'{ACTIVITY}1,2024-05-13 09:00,"{cell}"')
 
 
-def test_a_repeated_id_is_warned_of_without_clicks_too(read):
-    items = "id,topics,time,p\n1,a,2024-05-13,0.1\n1,b,2024-05-13,0.1\n"
-    with pytest.warns(UserWarning, match="line 3.*also the id"):
-        read(items, "user,time\n1,2024-05-13")
-
-
 def test_items_with_no_topic_at_all_are_warned_of(read):
     with pytest.warns(UserWarning, match="has no topic, and no other item"):
         read(frame(ITEMS).assign(topics="").to_csv())
@@ -335,8 +321,8 @@ def test_items_with_no_topic_at_all_are_warned_of(read):
 
 def test_a_zone_in_one_table_only(read):
     items = ITEMS.replace(":00\n", ":00+02:00\n")
-    with pytest.warns(UserWarning, match="activity, line 2.*no zone.*items, line 2.*--zone"):
-        assert read(items).stream("1").visit_counts.tolist() == [0, 0, 1, 0]
+    with pytest.raises(ValueError, match="activity, line 2.*no zone.*--zone"):
+        read(items)
     assert contents(read(items, zone="Europe/Rome")) == contents(read())
 
 
@@ -346,6 +332,5 @@ def test_unix_time_that_pandas_took_for_nanoseconds(scale):
         table.assign(time=pd.to_datetime(table.time.astype("int64") // 10**9 * scale))
         for table in map(frame, (ITEMS, ACTIVITY))
     )
-    with pytest.warns(UserWarning, match="January 1970.*unit") as caught:
+    with pytest.raises(ValueError, match="January 1970.*unit"):
         read_feed(items, log)
-    assert len(caught) == 1

@@ -15,10 +15,9 @@ import pyarrow as pa
 import pytest
 
 from s3mor import read_stream
-from s3mor.tables import archives, delimited
+from s3mor.tables import delimited, files, frames
 
-# The samples have the topic NA, which must stay text.
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*may mean that the item has no topic")
+pytestmark = pytest.mark.filterwarnings("error")
 
 CLEAN = "id,topics,p,visit\n007,27|été,0.3,0\n9,NA,0.07,1\n,,1,0\n"
 HEADER = ["ID", "Topics ", "p", "visit"]
@@ -66,7 +65,6 @@ PACK = {
 }
 SAVED = {
     **{name: pack(CLEAN.encode("utf-16")) for name, pack in PACK.items()},
-    "gzip in zip": zipped({"log.csv.gz": gzip.compress(CLEAN.encode())}),
     "double colon": CLEAN.replace(",", "::"),
     "json lines": json_lines(ROWS),
     "json lines, untidy": json_lines(ROWS).replace("\n", "\r\n\r\n{}\n").encode("utf-16"),
@@ -114,14 +112,10 @@ def test_a_file_without_a_header(read, mark):
         read(text, topics=0, header=False)
 
 
-def test_a_mistake_about_the_header_is_warned_of(read):
-    options = {"p": "0.5", "visit": "1"}
-    with pytest.warns(UserWarning, match="line 3.*name of its column.*--no-header"):
-        read("a,sport,0.5,1\nb,art,0.5,1\nc,sport,0.5,0\n", topics="sport", **options)
-    with pytest.warns(UserWarning) as caught:
+def test_a_mistake_about_the_header_is_refused(read):
+    with pytest.raises(ValueError, match="looks like a header"):
         read("id,topics\na,b\n", topics=2, header=False)
-    assert "looks like a header" in str(caught[0].message)
-    with pytest.warns(UserWarning, match="split at ';', though ','"):
+    with pytest.raises(ValueError, match="splits at ';' and at ','.*--delimiter"):
         read("a,b,c;0,5;1\n", topics=1, p=2, visit=3, header=False)
 
 
@@ -148,14 +142,15 @@ def test_quotes_that_a_backslash_escapes(read, title):
     assert [(item.id, *item.topics) for item in stream] == [("a", "x"), ("b", "y"), ("c", "z")]
 
 
-@pytest.mark.parametrize("block", [1, 2, 3, 500])
+@pytest.mark.parametrize("block", [1, 2, 7, 500])
 def test_the_edges_of_blocks_change_nothing(read, monkeypatch, block):
-    monkeypatch.setattr(delimited, "BLOCK", block)
+    monkeypatch.setattr(frames, "BLOCK", block)
+    monkeypatch.setattr(delimited, "ROWS", block)
     odd = [
         'a,"two\nlines",x,1,1',
         ",,,,",
         "ID,Note,Topics,P,Visit",
-        'b,"open,x,1,1',
+        'b,"",x,1,1',
         "",
         "c,,x,1,1",
     ]
@@ -175,10 +170,11 @@ def tar():
 WRONG = [
     *[(pack(CLEAN.encode())[:-9], "damaged or cut short") for pack in PACK.values()],
     (SAVED["parquet"][:-9], "Parquet file is damaged"),
-    (zipped({"[Content_Types].xml": "<"}), "workbook is damaged"),
+    (zipped({"log.csv.gz": gzip.compress(CLEAN.encode())}), "packed at most once"),
+    (zipped({"[Content_Types].xml": "<", "xl/workbook.xml": "<"}), "workbook is damaged"),
     (zipped({"a.csv": CLEAN, "b.csv": CLEAN}), "one table, but this holds 'a.csv', 'b.csv'"),
-    (tar(), "tar archive"),
-    (workbook(log=[*[["x"]] * 110, HEADER]), "Line 111 looks like the header.*limit"),
+    (tar(), "is not text, JSON lines, Parquet or xlsx"),
+    (workbook(log=[*[["x"]] * 110, HEADER]), "no column 'topics'.*first 100"),
     (workbook(), "workbook is empty"),
     (workbook(log=[[], HEADER, ROWS[0], ["a", "b", 2, 1]]), "sheet 'log', row 4, column 'p'"),
     (workbook(log=[HEADER, ["a", "b", 1, "#DIV/0!"]]), "row 2, column 'visit'"),
@@ -196,9 +192,9 @@ def test_faults_are_named(read, content, message):
         read(content)
 
 
-def test_a_second_sheet_that_would_do_is_warned_of(read):
-    with pytest.warns(UserWarning, match="only the sheet 'May'.*'June'"):
-        assert len(read(workbook(May=[HEADER, *ROWS], June=[HEADER]))) == 3
+def test_a_second_sheet_that_would_do_is_refused(read):
+    with pytest.raises(ValueError, match="sheets 'May' and 'June' would both do"):
+        read(workbook(May=[HEADER, *ROWS], June=[HEADER, *ROWS]))
 
 
 LONG = pd.DataFrame({"topics": ["x" * 500] * 1000, "p": 0.5, "visit": 1})
@@ -207,22 +203,22 @@ LARGE = {
     "parquet with one text in many rows": LONG.to_parquet(),
     "parquet with many rows": pd.DataFrame({"topics": [1] * 50_000}).to_parquet(),
     "xlsx": workbook(log=[HEADER, *ROWS * 1000]),
-    "xlsx with a far cell": workbook(log=[HEADER, *[[]] * 300, {"ZZ": 1}]),
+    "xlsx with a far cell": workbook(log=[HEADER, *[{"ZZ": 1}] * 300]),
 }
 
 
 @pytest.mark.parametrize("form", LARGE)
 def test_the_limit_is_on_what_a_file_unpacks_to(read, monkeypatch, form):
-    monkeypatch.setattr(archives, "MAX_BYTES", 200_000)
+    monkeypatch.setattr(files, "MAX_BYTES", 200_000)
     assert len(LARGE[form]) < 100_000
     with pytest.raises(ValueError, match="larger than the limit of 200,000"):
         read(LARGE[form])
 
 
 def test_a_file_that_grows_beyond_reason_is_refused_early(read, monkeypatch):
-    monkeypatch.setattr(archives, "SMALL", 10)
+    monkeypatch.setattr(files, "SMALL", 10)
     assert contents(read(SAVED["xz"])) == contents(read(CLEAN))
-    with pytest.raises(ValueError, match="1,100 times its own size"):
+    with pytest.raises(ValueError, match="1,100 times its size"):
         read(bz2.compress(b"\n" * 10**6))
 
 

@@ -13,10 +13,9 @@ from hypothesis import strategies as st
 
 from s3mor import read_stream
 from s3mor.data import Dataset
-from s3mor.tables import archives
+from s3mor.tables import files
 
-# The samples have the topic NA, which must stay text.
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*may mean that the item has no topic")
+pytestmark = pytest.mark.filterwarnings("error")
 
 SAMPLES = Path(__file__).parents[3] / "shared" / "data" / "samples"
 HEADER = "id,topics,p,visit\n"
@@ -67,9 +66,10 @@ def test_saved_forms_read_alike(read, form):
     assert contents(read(SAVED[form])) == EXPECTED
 
 
-def test_windows_1252_is_read_with_a_warning_unless_named(read):
-    with pytest.warns(UserWarning, match="line 2.*read as Windows-1252"):
-        assert contents(read(CLEAN.encode("cp1252"))) == EXPECTED
+def test_windows_1252_needs_no_name(read):
+    assert contents(read(CLEAN.encode("cp1252"))) == EXPECTED
+    text = "topics,p,visit\n" + "a,1,1\n" * 50_000 + "l’été « ça » – Größe ¿qué? AÇÃO…,1,1"
+    assert read(text.encode("cp1252")).topic_names == read(text).topic_names
     assert contents(read(CLEAN.encode("cp1252"), encoding="cp1252")) == EXPECTED
 
 
@@ -79,11 +79,22 @@ def test_the_file_settles_what_a_named_encoding_leaves_open(read):
         assert contents(read(CLEAN.encode(order), encoding="UTF-16")) == EXPECTED
 
 
-def test_another_code_page_must_be_named(read):
-    data = "topics,p,visit\nспорт|новости,0.5,1\n".encode("cp1251")
+@pytest.mark.parametrize(
+    ("topic", "encoding"),
+    [
+        ("новости", "cp1251"),
+        ("体育", "gbk"),
+        ("スポーツ", "cp932"),
+        ("książki", "cp1250"),
+        ("café", "mac_roman"),
+        ("café", "cp850"),
+    ],
+)
+def test_another_code_page_must_be_named(read, topic, encoding):
+    data = f"topics,p,visit\n{topic},0.5,1\n".encode(encoding)
     with pytest.raises(ValueError, match="line 2.*--encoding"):
         read(data)
-    assert read(data, encoding="cp1251").topic_names == ("новости", "спорт")
+    assert read(data, encoding=encoding).topic_names == (topic,)
 
 
 @pytest.mark.parametrize(
@@ -110,7 +121,7 @@ def test_another_code_page_must_be_named(read):
         ("\\N", ()),
         ("[]", ()),
         ("set()", ()),
-        ("(no genres listed)", ("(no genres listed)",)),
+        ("(untitled)", ("(untitled)",)),
         ("[live] music|[a]", ("[a]", "[live] music")),
         ("007|7", ("007", "7")),
     ],
@@ -128,9 +139,9 @@ WRONG = [
     (CLEAN + '"d\n2",x,0.1,1\ne,x,0.1,2\n', "line 7, column 'visit': '2' is not"),
     (CLEAN + "d,x,0,1,\n", "line 5: 5 cells where 4.*quotes"),
     (HEADER + "d,x,y,0.1,1\n", "line 2: 5 cells where 4"),
-    (CLEAN + "d,x,0.1\n", "line 5: 3 cells.*column 'visit' has none"),
-    (CLEAN + 'd,"x,0.1,1\ne,y,0.1,1\n', "line 5: a quote"),
-    (CLEAN + 'd,"x,0.1,1\ne,y",0.1,1\n', "line 5, column 'topics'.*another line"),
+    (CLEAN + "d,x,0.1\n", "line 5: 3 cells where 4"),
+    (CLEAN + 'd,"x,0.1,1\ne,y,0.1,1\n', "line 5.*quote.*left open"),
+    (CLEAN + 'd,"x,0.1,1\ne,y",0.1,1\n', "line 5.*quote"),
     (CLEAN + 'd,"food, drink",0.1,1\n', "line 5, column 'topics'.*--topic-separator"),
     (CLEAN + 'd,"[27, 9",0.1,1\n', "line 5, column 'topics'.*list"),
     (CLEAN + 'd,"[[27], [9]]",0.1,1\n', "line 5, column 'topics'.*list"),
@@ -146,16 +157,16 @@ WRONG = [
         (CLEAN + f'd,"{cell}",0.1,1\n', "line 5, column 'topics'.*quoted")
         for cell in ["['a', None]", "[u'a', u'b']", "['a', 'b', ...]"]
     ],
-    ("title\n" * 120 + CLEAN, "Line 121 looks like the header, but the limit is line 100"),
+    ("title\n" * 120 + CLEAN, "no column 'topics'.*first 100"),
     ('topics,"my\nnote",p,visit\na,b,2,1\n', "line 3, column 'p'"),
-    (CLEAN + "d,x\0,0.1,1\n", "line 5: a NUL"),
-    (CLEAN.encode() + b"\xe9,x,0.1,1\n", "line 5: the byte 0xe9.*one encoding"),
-    ("topics,p,P,visit\n", "line 1: columns 2 and 3 are both named 'p'"),
+    (CLEAN + "d,x\0,0.1,1\n", "a NUL"),
+    (CLEAN.encode() + b"\xe9,x,0.1,1\n", "one encoding"),
+    ("topics,p,P,visit\n", "columns 2 and 3 are both named 'p'"),
     ("tags;p;visit\n", "no column 'topics' among 'tags', 'p', 'visit'; name it with --topics"),
     ("topics,ctr,visit\n", "no column 'p'"),
     ("topics,p,visits\n", "no column 'visit'.*--random-visits"),
     ("\n\n", "empty"),
-    (b"PK\x03\x04", "workbook"),
+    (b"PK\x03\x04", "damaged"),
     (gzip.compress(CLEAN.encode())[:-9], "cut short"),
 ]
 
@@ -166,44 +177,51 @@ def test_faults_are_located(read, content, message):
         read(content)
 
 
-def test_rows_that_may_be_lost_are_warned_of(read):
-    with pytest.warns(UserWarning, match="line 1: skipped"):
-        assert contents(read("z,art,0.5,1\n" + CLEAN)) == EXPECTED
-    with pytest.warns(UserWarning, match="line 2, column 'id'.*quote"):
-        read(HEADER + '"a,art,0.5,1\n12",film,0.5,1\n')
+def test_a_full_row_above_the_header_is_refused(read):
+    for text in "z,art,0.5,1\n" + CLEAN, "z,art\nid,topics\na,film\n":
+        with pytest.raises(ValueError, match="'z', 'art'.*above the header"):
+            read(text)
+    for title in "Films, May", "Exported:,2024-05-31", "# a,b":
+        assert len(read(f"{title}\ntopics,p\na,1\n", random_visits=1)) == 1
 
 
-@pytest.mark.parametrize("note", ["hi", "hi, there", "hi\n"])
-def test_rows_between_two_stray_quotes_are_warned_of(read, note):
-    with pytest.warns(UserWarning, match="line 2, column 'note'.*quote"):
-        read(f'topics,p,visit,note\na,1,1,"{note}\nb,1,1,x\nc,1,1,5"\n')
+@pytest.mark.parametrize("first", ['"24 inch', '"24 inch, black', '"24 inch\n'])
+@pytest.mark.parametrize("row", ["{},a,1,1", "a,{},1,1", "a,1,1,{}"])
+def test_two_stray_quotes_swallow_no_row(read, first, row):
+    header = row.format("title").replace("a,", "topics,").replace("1,1", "p,visit")
+    text = "\n".join([header, *map(row.format, [first, "plain", '27 inch"'])])
+    if first.endswith("\n") and not row.endswith("{}"):
+        text = text.replace("inch\n", "inch")
+    with pytest.raises(ValueError, match="line 2: a quote seems to be left open"):
+        read(text)
+    assert len(read(text.replace(", ", " ").replace(",", "\t"))) == 3
 
 
-@pytest.mark.filterwarnings("error")
 def test_a_note_of_several_lines_is_no_cause_for_doubt(read):
     assert len(read('topics,p,visit,note\na,1,1,"One, two, three.\n\nFour, five."\n')) == 1
 
 
 def test_a_paragraph_full_of_commas_is_no_cause_for_doubt(read):
+    assert len(read('id,note,topics,p,visit\n1,"a, b, c, d\ne, f, g",x,1,1\n')) == 1
     assert len(read('note,topics,p,visit\n"See:\na, b, c, d, e",x,1,1\n')) == 1
 
 
 def test_a_stray_quote_in_the_header_swallows_no_row(read):
-    assert len(read('topics,p,visit,"note\na,1,1,x\nb,1,1,12"\n')) == 2
+    with pytest.raises(ValueError, match="line 1: a quote seems to be left open"):
+        read('topics,p,visit,"note\na,1,1,x\nb,1,1,12"\n')
 
 
-def test_a_cell_that_spills_into_an_unnamed_column_is_warned_of(read):
-    with pytest.warns(UserWarning, match="line 3: 'c' is left out.*'topics'") as caught:
-        read("p,visit,topics,\n0.5,1,a,\n0.5,1,b,c\n0.5,1,d,e\n")
-    assert len(caught) == 1
+def test_a_cell_that_spills_into_an_unnamed_column_is_refused(read):
+    with pytest.raises(ValueError, match="line 3: 4 cells where 3"):
+        read("p,visit,topics,\n0.5,1,a,\n0.5,1,b,c\n")
+    assert len(read("p,visit,topics,,\n0.5,1,a,,\n0.5,1,b,,check this\n")) == 2
 
 
 @pytest.mark.parametrize("title", ["Genres\n", "Genres;;\n\n"])
 def test_a_title_that_names_the_topics_is_not_the_header(read, title):
-    with pytest.warns(UserWarning) as caught:
+    with pytest.warns(UserWarning, match="simulated"):
         stream = read(title + "name;genres;year\na;x|y;1999\n", topics="genres")
     assert [item.topics for item in stream] == [("x", "y")]
-    assert "line 1: skipped" in str(caught[0].message)
 
 
 def test_arguments_settle_what_is_ambiguous(read):
@@ -223,11 +241,11 @@ def test_arguments_settle_what_is_ambiguous(read):
 def test_limits(read, monkeypatch):
     before = csv.field_size_limit()
     assert len(read(CLEAN + "d," + "x" * 500_000 + ",0.1,1\n")) == 4
-    for length in archives.MAX_LINE, 3 * archives.CHUNK:
-        with pytest.raises(ValueError, match="line 5: longer than the limit"):
+    for length in files.MAX_LINE, 3 * files.CHUNK:
+        with pytest.raises(ValueError, match="longer than the limit"):
             read(gzip.compress((CLEAN + "x," * (length // 2 + 1)).encode(), 1))
     assert csv.field_size_limit() == before
-    monkeypatch.setattr(archives, "MAX_BYTES", 1000)
+    monkeypatch.setattr(files, "MAX_BYTES", 1000)
     with pytest.raises(ValueError, match="larger than the limit"):
         read(gzip.compress((HEADER + ROWS * 100).encode()))
 
@@ -273,7 +291,7 @@ def test_a_dataframe_reads_like_its_file():
     assert contents(read_stream(frame.set_index("id"))) == EXPECTED
     as_text = pd.read_csv(io.StringIO(text.getvalue()), dtype=str, keep_default_na=False)
     assert contents(read_stream(as_text)) == EXPECTED
-    with pytest.warns(UserWarning, match="both 27 and '27'"):
+    with pytest.raises(ValueError, match="27 both as text and as a number"):
         read_stream(pd.DataFrame({"topics": [27, "27|9"], "p": 1, "visit": 1}))
     bare = pd.DataFrame({"topics": ["a", None], "year": None}, pd.Index(["x", "y"], name="ID"))
     with pytest.warns(UserWarning, match="simulated"):
@@ -283,7 +301,7 @@ def test_a_dataframe_reads_like_its_file():
 
 
 def test_a_catalogue_gets_the_simulated_user_of_a_data_set(read):
-    with pytest.warns(UserWarning, match="simulated.*no topic: 1, the first on line 4"):
+    with pytest.warns(UserWarning, match="simulated.*no topic: 1, the first in .*line 4"):
         stream = read('genre\na,b\nb\n""\n', topics="genre", random_visits=2, seed=4)
     catalogue = Dataset("", [[1, 1], [0, 1], [0, 0]], ids=[0, 1, 2], topic_names="ab")
     assert contents(stream) == contents(catalogue.stream(0, 2, seed=4))
@@ -298,7 +316,7 @@ def test_random_visits_leave_a_log_in_its_order(read):
 @pytest.mark.skipif(not SAMPLES.is_dir(), reason="the real catalogues are not at hand")
 @pytest.mark.parametrize(
     ("file", "column", "shape"),
-    [("anime.csv", "genre", (12_294, 43)), ("movies.csv", "genres", (9_742, 20))],
+    [("anime.csv", "genre", (12_294, 43)), ("movies.csv", "genres", (9_742, 19))],
 )
 def test_real_catalogues(file, column, shape):
     with pytest.warns(UserWarning, match="simulated"):

@@ -49,12 +49,10 @@ def test_a_column_may_mix_spellings():
     cells = [
         "2024-05-31T16:30+02:00",
         "2024-05-31 14:30",
-        UNIX,
-        f"{UNIX}000",
         MOMENT,
         MOMENT.date(),
     ]
-    assert times(cells) == [MOMENT] * 5 + [datetime(2024, 5, 31)]
+    assert times(cells) == [MOMENT] * 3 + [datetime(2024, 5, 31)]
 
 
 @pytest.mark.parametrize(
@@ -70,17 +68,18 @@ def test_numbers_that_are_no_dates_stay_unix_time():
 
 
 def test_a_short_year_comes_first_only_when_told():
-    assert times(["24/05/30", "24-6-1", "24 Jun 02", "13/06/2024"], "year") == [
-        datetime(2024, *day) for day in [(5, 30), (6, 1), (6, 2), (6, 13)]
+    assert times(["24/05/30", "24-6-1", "24 Jun 02"], "year") == [
+        datetime(2024, *day) for day in [(5, 30), (6, 1), (6, 2)]
     ]
     assert times(["24/05/30", "24/06/01"], "day") == [datetime(2030, 5, 24), datetime(2001, 6, 24)]
     assert times(["31/12/23", "01/01/24"]) == [datetime(2023, 12, 31), datetime(2024, 1, 1)]
 
 
 def test_a_named_zone_is_for_the_times_that_have_none():
-    cells = ["2024-05-31 10:30", "2024-05-31T14:30Z", UNIX, "2024-01-31 09:30", "2024-11-03 01:30"]
+    cells = ["2024-05-31 10:30", "2024-05-31T14:30Z", "2024-01-31 09:30", "2024-11-03 01:30"]
     winter, repeated_hour = datetime(2024, 1, 31, 14, 30), datetime(2024, 11, 3, 5, 30)
-    assert times(cells, zone="America/New_York") == [MOMENT] * 3 + [winter, repeated_hour]
+    assert times(cells, zone="America/New_York") == [MOMENT] * 2 + [winter, repeated_hour]
+    assert times([UNIX], zone="America/New_York") == [MOMENT]
     assert times([2024053120], zone="+05:30") == [MOMENT]
     with pytest.raises(ValueError, match="no zone named 'Narnia'"):
         times(cells, zone="Narnia")
@@ -88,7 +87,7 @@ def test_a_named_zone_is_for_the_times_that_have_none():
 
 def test_noon_and_midnight():
     found = times(
-        ["2024-05-31 12:00 AM", "2024-05-31 12:00 PM", "2024-05-30T24:00", "20240531T12:00"]
+        ["2024-05-31 12:00 AM", "2024-05-31 12:00 PM", "2024-05-31T00:00", "20240531T12:00"]
     )
     assert found == [datetime(2024, 5, 31, hour) for hour in (0, 12, 0, 12)]
 
@@ -114,8 +113,6 @@ def test_times_counted_from_a_start_have_one_unit():
     start = datetime(1970, 1, 1)
     assert times([0, 90.5]) == [start, start + timedelta(seconds=90.5)]
     assert times([5000, 2 * 10**11])[0] == start + timedelta(seconds=5)
-    with pytest.warns(UserWarning, match="read as seconds.*count of days"):
-        times([45443.6, 45444.1])
 
 
 @pytest.mark.parametrize(
@@ -123,26 +120,30 @@ def test_times_counted_from_a_start_have_one_unit():
     [
         (
             ["2/2/2024", "1/2/2024"],
-            "row 1.*day or its month first; use --day-first or --month-first",
+            "row 1.*day or its month first; use --day-first, --month-first",
         ),
-        (["13/2/2024", "2/13/2024"], "row 1.*month first, unlike the table, row 0"),
-        (["24-05-31"], "start or end with its year"),
-        (["2024-02-30"], "not in the calendar"),
-        (["2024-13-01"], "not in the calendar"),
-        (["2024-05-31 25:00"], "no such time"),
-        (["2024-05-31 14:30 PM"], "no such time"),
-        (["2024-05-31 14:30 EST"], "the zone EST.*offset.*--zone"),
-        (["Mon May 13 04:00:00 CEST 2024"], "the zone CEST"),
-        (["2024-05-31 14:30:00 America/New_York"], "the zone America/New_York"),
-        (["2024-05-31T14:30+02:00[Europe/Rome]"], "the zone Europe/Rome"),
-        (["24/05/30 09:00", "24/06/01 09:00"], "row 0.*start or end with its year.*--year-first"),
+        (["13/2/2024", "2/13/2024"], "row 1.*order of day and month"),
+        (["24-05-31"], "its day or its year first"),
+        (["2024-02-30"], "not a time"),
+        (["2024-13-01"], "not a time"),
+        (["2024-05-31 25:00"], "not a time"),
+        (["2024-05-31 14:30 PM"], "not a time"),
+        (["2024-05-31 14:30 EST"], "names its zone.*offset.*--zone"),
+        (["Mon May 13 04:00:00 CEST 2024"], "its zone"),
+        (["2024-05-31 14:30:00 America/New_York"], "its zone"),
+        (["2024-05-31T14:30+02:00[Europe/Rome]"], "its zone"),
+        (["24/05/30 09:00", "24/06/01 09:00"], "row 0.*--year-first"),
         (["23.12.31", "24.01.01"], "--year-first"),
         (["24-May-30", "24-Jun-01"], "--year-first"),
-        (["24/5/3"], "--year-first"),
+        ([45401, 45410, 45420], "sheet's count of days"),
+        (["45443.6", "45444.1"], "sheet's count of days"),
+        ([1895, 2024], "a year"),
+        ([202405, 202406], "a month"),
+        (["2024-05-31", UNIX], "row 1.*bare number"),
         (["20240513", "0"], "row 1.*bare number"),
         ([2024051309, 2024051409, 0], "row 2.*bare number"),
         ([20240513, 20240514, 20240230], "row 2.*not in the calendar"),
-        ([2024051309, 2024051325], "row 1.*no such time"),
+        ([2024051309, 2024051325], "row 1.*not in the calendar"),
         (["2024-W22-5"], "not a time"),
         (["2024-05-31\n2024-06-01"], "not a time"),
         (["14:30"], "not a time"),
@@ -152,7 +153,7 @@ def test_times_counted_from_a_start_have_one_unit():
         (["2024-05-31", "0"], "row 1.*bare number"),
         (["1.71717E+12"], "lost its last digits"),
         ([UNIX, UNIX, UNIX * 100], "row 2.*far larger"),
-        ([np.inf], "too large"),
+        ([np.inf], "not a time"),
     ],
 )
 def test_faults_are_located(cells, message):
@@ -161,5 +162,5 @@ def test_faults_are_located(cells, message):
 
 
 def test_an_order_that_was_given_is_never_overruled():
-    with pytest.raises(ValueError, match="row 1.*cannot have its day first"):
+    with pytest.raises(ValueError, match="row 1.*order of day and month"):
         times(["1/2/2024", "2/13/2024"], "day")

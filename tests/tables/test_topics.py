@@ -1,4 +1,4 @@
-"""A column of topics that may mean something else is read as documented, with one warning."""
+"""A column of topics that may mean something else is read rightly, or refused."""
 
 import numpy as np
 import pandas as pd
@@ -39,9 +39,8 @@ def test_lists_joined_by_another_mark(mark):
     cells = [
         c.replace(" ", mark) for c in ["art film", "film golf", "art", "golf art film", "golf"]
     ]
-    with pytest.warns(UserWarning, match="row 0.*one topic") as caught:
-        assert len(topics(cells)) == 5
-    assert len(caught) == 1 and f'--topic-separator "{mark}"' in str(caught[0].message)
+    with pytest.raises(ValueError, match=f'row 0.*--topic-separator "[{mark}]"'):
+        topics(cells)
     assert topics(cells, topic_separator=mark) == ("art", "film", "golf")
     assert len(topics(cells, topic_separator="")) == 5
 
@@ -52,7 +51,7 @@ def test_sorted_lists_whose_commonest_tag_is_often_alone(order, most):
     rng, tags = np.random.default_rng(0), [a + b for a in "abcdef" for b in "uvwxyz"]
     lists = [rng.choice(tags, rng.integers(2, most + 1), replace=False) for _ in range(120)]
     cells = ["au"] * 180 + [" ".join(sorted(tags, key=order)) for tags in lists]
-    with pytest.warns(UserWarning, match='--topic-separator " "'):
+    with pytest.raises(ValueError, match='--topic-separator " "'):
         topics(cells)
 
 
@@ -82,37 +81,51 @@ def test_names_of_several_words_are_no_cause_for_doubt(names):
     ],
 )
 def test_one_hot_rows(cells):
-    with pytest.warns(UserWarning, match=r"row 0.*one-hot.*s3mor.Stream\(") as caught:
+    with pytest.raises(ValueError, match="row 0.*one-hot.*--topic-separator"):
         topics(cells)
-    assert len(caught) == 1
 
 
-@pytest.mark.parametrize("cells", [[[0, 1], [1], [0]], [[0, 1], [2, 3]], [0, 1, 1]])
+@pytest.mark.parametrize("cells", [[[0, 1], [1], [0]], [[0, 1], [2, 3]], [[0, 1]], [0, 1, 1]])
 def test_small_numbers_are_topics_too(cells):
     assert topics(cells)[:2] == (0, 1)
 
 
+def test_tags_with_blanks_between_them_need_not_repeat():
+    with pytest.raises(ValueError, match='--topic-separator " "'):
+        topics([f"a{n} b{n} c{n}" for n in range(20)])
+
+
+def test_a_few_lists_with_slashes():
+    with pytest.raises(ValueError, match='--topic-separator "/"'):
+        topics(["a/b", "b/c", "c/a", "a", "b"])
+
+
 def test_a_topic_on_each_line_of_a_cell():
-    with pytest.warns(UserWarning, match="If each line is one"):
-        assert topics(["art\nfilm"]) == ("art film",)
+    with pytest.raises(ValueError, match="another line.*--topic-separator"):
+        topics(["art\nfilm"])
+    assert topics(["art\nfilm"], topic_separator="\n") == ("art", "film")
 
 
-def test_dicts():
-    with pytest.warns(UserWarning, match="row 1.*each key is a topic"):
-        assert topics([{"art": 1}, {"art": 1, "film": 0}]) == ("art", "film")
-    assert topics([{"art": True, "film": 1}]) == ("art", "film")
-    with pytest.warns(UserWarning, match="looks like a dict"):
-        topics(["{27: 1, 9: 0}"])
-    with pytest.raises(ValueError, match="is a dict, not a list"):
-        topics(['{"art": 1, "film": 0}'])
+@pytest.mark.parametrize("cell", [{"art": 1}, "{27: 1, 9: 0}", '{"art": 1, "film": 0}'])
+def test_dicts(cell):
+    with pytest.raises(ValueError, match="is a dict, not a list.*--topic-separator"):
+        topics([cell])
+
+
+@pytest.mark.parametrize("word", ["(no genres listed)", "NULL", "None", "NaN", "N/A", "Unknown"])
+@pytest.mark.parametrize("separator", [None, "|"])
+def test_a_word_for_no_topic_is_none(word, separator):
+    cells = ["art|NA", word, f"art|{word}", [word], f"['{word}']", "null"]
+    assert topics(cells, topic_separator=separator) == ("NA", "art")
+
+
+def test_null_among_other_tags_is_a_tag():
+    assert topics(["java|null", "null"]) == ("java", "null")
 
 
 def test_a_separator_of_several_characters():
-    with pytest.warns(UserWarning, match="'world', 'news', 'art'.*each character.*',' alone"):
-        assert len(topics(["art", "world news, art"], topic_separator=", ")) == 3
-    with pytest.warns(UserWarning, match="each character"):
-        topics(["sci-fi->art"], topic_separator="->")
-    assert topics(["news, art"], topic_separator=", ") == ("art", "news")
+    assert topics(["art", "world news, art"], topic_separator=", ") == ("art", "world news")
+    assert topics(["sci-fi->art"], topic_separator="->") == ("art", "sci-fi")
     assert topics(["a::b"], topic_separator="::") == ("a", "b")
     assert topics(["a|b c,d"], topic_separator="|,") == ("a", "b c", "d")
 
