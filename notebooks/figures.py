@@ -44,72 +44,92 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # **The paper's findings on memory and oracle calls carry over, and LMGreedy does cover the most. But here the baseline Sieve++ usually covers more than the Storms,
 # and the order among the Storms depends on the data.**
 #
-# Each line is a mean over 50 users. A user gets the catalogue in a random order, and visits at $T$ random moments.
-# Storm($T$) is told $T$. Storm($T'$) and Storm++ are told only a bound $T' = T + \Delta T$, and Storm++ guesses $T$ in steps
-# of $\delta$. The paper's baselines are Sieve++ and Preemption. {ref}`The code <protocol>` is at the end of the chapter.
+# Each line is a mean over the users. A user gets the catalogue in a random order, and visits at $T$ random moments.
+# Storm($T$) knows $T$. Storm($T'$) and Storm++ know only a bound $T' = T + \Delta T$, and Storm++ guesses $T$ in steps
+# of $\delta$. The paper's baselines are Sieve++ and Preemption.
 #
-# Each figure starts with one panel for each of the paper's data sets. Where we lack the set, its panel has a sample of that set, or else a generated
+# Each figure starts with the paper's data sets. Where we lack one, its panel has a sample of that set, or else a generated
 # *stand-in* of its size. Real sets of our own choice follow.
+#
+# This cell says what is run, and every figure follows a change to it. The book has {ref}`stored the results <reproduce>` for these values.
+# For other values, such as `k=[2, 4, 8]`, the notebook computes as many users as the `seconds` allow, and at least two.
+
+# %%
+from s3mor.experiments import Setting
+
+loose = Setting(k=10, visits=5, slack=45, delta=25)  # slack is ΔT
+tight = Setting(k=10, visits=10, slack=10, delta=10)
+settings = {
+    "k": loose.vary(k=[1, 3, 5, 10, 15, 20]),
+    "visits": tight.vary(visits=[3, 5, 10, 15, 20, 30]),
+    "delta": tight.vary(k=[5], slack=[60], delta=[3, 5, 10, 20, 30]),
+    "slack": tight.vary(k=[5], slack=[10, 25, 50, 75, 100]),
+    "calls": loose.vary(k=[5], visits=[3, 6, 12, 18, 24, 30]),
+    "timings": [tight],
+}
+datasets = ["KuaiRec", "Anime", "Beer", "Yahoo", "RCV1", "Amazon"]
+datasets += ["movielens", "reuters", "kuairec-catalogue"]
+datasets += ["delicious", "ask-ubuntu", "math-stack-exchange"]
+users = 50  # try 5
+seconds = 30
 
 # %% tags=["hide-cell", "setup"]
-# Imports, and the stored rows
-import sys
-
-import matplotlib.pyplot as plt
+# Imports, and the rows behind the figures
 import pandas as pd
 from IPython.display import display
 
 from s3mor.data import panels, real_sets, title
-from s3mor.experiments import load_rows
-from s3mor.experiments.paper import PAPER, STORMS
-from s3mor.plots import plot_sweep, table, use_style
+from s3mor.experiments.paper import PAPER, STORMS, halves
+from s3mor.plots import say, table, use_style
 from s3mor.plots.curves import in_order
+from s3mor.plots.paper import table_2
 from s3mor_book import figures as show
-from s3mor_book.notes import commentary, expect
+from s3mor_book.notes import expect
 from s3mor_book.prose import listed, span, titled
 
 use_style()
-RECOMPUTE = False  # True recomputes every user, which takes some minutes
-stored = {}
-for name in ["k", "visits", "delta", "slack", "calls", "timings"]:
-    rows = load_rows(name, recompute=RECOMPUTE)
-    stored[name] = rows[rows.algorithm.isin(PAPER)]
-figure = show.paper_figures(stored)
+RECOMPUTE = False  # True recomputes every stored user, which takes some minutes
+rows, original = show.rows_for(settings, datasets, users, seconds, RECOMPUTE)
+figure = show.pictures(rows)
+
+
+def write(paragraph):
+    display(say(paragraph))
 
 
 def means(experiment, x, column="coverage"):
     """A row for each data set and value of x, and a column for each algorithm."""
-    return stored[experiment].pivot_table(column, ["dataset", x], "algorithm")
+    return rows[experiment].pivot_table(column, ["dataset", x], "algorithm")
 
 
 def of_lmgreedy(coverage):
     return 100 * coverage.div(coverage["LMGreedy"], axis=0)
 
 
-def change(coverage, first, last):
-    """By how many per cent each set's coverage changes along x."""
+def change(coverage):
+    """By how many per cent each set's coverage changes, from the first x to the last."""
     along = coverage.unstack()
-    return 100 * (along[last] / along[first] - 1)
+    return 100 * (along.iloc[:, -1] / along.iloc[:, 0] - 1)
 
 
 at_k = of_lmgreedy(means("k", "k"))
 at_visits = of_lmgreedy(means("visits", "visits"))
-coarser = change(means("delta", "delta")["Storm++"], 3, 30)
-looser = means("slack", "slack").apply(change, first=10, last=100)
-larger, smaller = show.halves(stored["k"])
-real = real_sets(stored["k"].dataset)
+coarser = change(means("delta", "delta")["Storm++"])
+looser = means("slack", "slack").apply(change)
+larger, smaller = halves(rows["k"])
+real = real_sets(rows["k"].dataset)
 
 # %% [markdown]
 # (figure-2)=
-# ## Figure 2: coverage against the budget
+# ## Figure 2: coverage against the slate size
 
-# %% mystnb={"figure": {"caption": "The paper's Figure 2, on our data: expected coverage against the budget $k$, the size of a slate, on the larger sets. $T = 5$, $\\delta = 25$ and $\\Delta T = 45$.", "name": "fig-paper-2"}, "image": {"alt": "Six panels, each with six rising lines. LMGreedy is highest, Sieve++ is just below it, and the three Storms and Preemption lie close together lower down."}} tags=["remove-input"]
+# %% mystnb={"figure": {"caption": "The paper's Figure 2, on our data: expected coverage against the slate size $k$, on the larger sets. $T = 5$, $\\delta = 25$ and $\\Delta T = 45$.", "name": "fig-paper-2"}, "image": {"alt": "Six panels, each with six rising lines. LMGreedy is highest, Sieve++ is just below it, and the three Storms and Preemption lie close together lower down."}} tags=["remove-input"]
 # Figure 2
 figure[2]
 
 # %% tags=["remove-input"]
 # What the paper says, and what we see
-with commentary() as write:
+if original:
     seen = at_k.loc[larger].query("k >= 5")
     expect((seen["Sieve++"] > seen[STORMS].max(axis=1)).all())
     expect((at_k.idxmax(axis=1) == "LMGreedy").all())
@@ -124,13 +144,13 @@ where the Storms have {span(seen[STORMS].stack())}%.
 # (figure-3)=
 # ## Figure 3: coverage against the visits
 
-# %% mystnb={"figure": {"caption": "The paper's Figure 3, on our data: expected coverage against the number of visits $T$, on the larger sets. $k = 10$, $\\delta = 10$ and $\\Delta T = 10$.", "name": "fig-paper-3"}, "image": {"alt": "Six panels, each with six rising lines. LMGreedy and Sieve++ are highest. The lines of Storm++ and of Storm told a bound lie on top of each other."}} tags=["remove-input"]
+# %% mystnb={"figure": {"caption": "The paper's Figure 3, on our data: expected coverage against the number of visits $T$, on the larger sets. $k = 10$, $\\delta = 10$ and $\\Delta T = 10$.", "name": "fig-paper-3"}, "image": {"alt": "Six panels, each with six rising lines. LMGreedy and Sieve++ are highest. The lines of Storm++ and of Storm(T\u2032) lie on top of each other."}} tags=["remove-input"]
 # Figure 3
 figure[3]
 
 # %% tags=["remove-input"]
 # What the paper says, and what we see
-with commentary() as write:
+if original:
     seen = at_visits.loc[larger]
     apart = (seen["Storm++"] - seen["Storm(T′)"]).abs().max()
     ahead = 100 * (seen["Storm++"] / seen["Storm(T)"] - 1)
@@ -146,17 +166,20 @@ with commentary() as write:
 # (figure-4)=
 # ## Figure 4: the parameters, and oracle calls
 
-# %% mystnb={"figure": {"caption": "The paper's Figure 4, on our data. (a) and (b): coverage against $\\delta$, with $\\Delta T = 60$, and against $\\Delta T$, with $\\delta = 10$. There $k = 5$ and $T = 10$, and each data set has its own narrow scale. (c) and (d): oracle calls against $k$, with $T = 5$, and against $T$, with $k = 5$. There $\\delta = 25$ and $\\Delta T = 45$.", "name": "fig-paper-4"}, "image": {"alt": "Two rows of four panels. In (a) the lines of Storm++ fall gently. In (b) they rise gently, above those of Storm told a bound. In (c) and (d) those two algorithms make millions of calls, and the other four stay near the axis."}} tags=["remove-input"]
+# %% mystnb={"figure": {"caption": "The paper's Figure 4, on our data. (a) and (b): coverage against $\\delta$, with $\\Delta T = 60$, and against $\\Delta T$, with $\\delta = 10$. There $k = 5$ and $T = 10$, and each data set has its own narrow scale. (c) and (d): oracle calls against $k$, with $T = 5$, and against $T$, with $k = 5$. There $\\delta = 25$ and $\\Delta T = 45$, and the scale is logarithmic. (e) to (h): the same on real sets.", "name": "fig-paper-4"}, "image": {"alt": "Two rows of four panels. In (a) the lines of Storm++ fall gently. In (b) they rise gently, above those of Storm(T\u2032). In (c) and (d) those two algorithms make millions of calls, and the other four far fewer."}} tags=["remove-input"]
 # Figure 4
 figure[4]
 
 # %% tags=["remove-input"]
 # What the paper says, and what we see
-with commentary() as write:
-    amazon = panels(stored["delta"].dataset)["Amazon"]
+if original:
+    amazon = panels(rows["delta"].dataset)["Amazon"]
     along = means("delta", "delta")["Storm++"].loc[amazon]
     falls = looser.loc[larger, "Storm(T′)"] < 0
     calls = means("calls", "visits", "oracle_calls")["Storm++"].unstack()
+    by_k = means("k", "k", "oracle_calls")[STORMS[1:]]
+    doubled = (by_k.xs(20, level="k") / by_k.xs(10, level="k")).stack()
+    expect(doubled.between(1.7, 2.3).all())
     expect((coarser < 0).all() and (calls.idxmax(axis=1) == 6).all())
     expect(all(falls[name] == (name not in real) for name in larger))
     write(f"""
@@ -166,7 +189,7 @@ with commentary() as write:
 
 **The paper says** of (c) and (d) that the calls of Storm($T'$) and Storm++ grow linearly with $k$, and that those of Storm++ rise and then fall with $T$.
 
-**We see** the same, when we {{ref}}`count the calls that the pseudo-code asks for <counting-calls>`.
+**We see** the same, when we {{ref}}`count the calls that the pseudo-code asks for <counting-calls>`. From $k = 10$ to 20, they grow by a factor of {span(doubled, 1)}.
 """)
 
 # %% [markdown]
@@ -177,25 +200,24 @@ with commentary() as write:
 
 # %% tags=["remove-input"]
 # Table 2
-costs = show.table_2(stored["timings"], stored["k"])
-display(show.costs_table(costs, "Runtime (s)"))
-display(show.costs_table(costs, "Memory (MB)"))
+display(show.costs_table(rows["timings"], "Runtime (s)"))
+display(show.costs_table(rows["timings"], "Memory (MB)"))
 
 # %% tags=["remove-input"]
 # What the paper says, and what we see
-with commentary() as write:
-    longest = show.table_2_sets(stored["k"])[-1]
-    seconds = costs.loc["Runtime (s)"].loc[title(longest)]
-    megabytes = costs.loc["Memory (MB)"].loc[title(longest)]
+if original:
+    longest = real_sets(rows["timings"].dataset)[-1]
+    costs = table_2(rows["timings"]).xs(title(longest), level="data")
+    megabytes = costs.loc["Memory (MB)"]
     saving = megabytes["LMGreedy"] / megabytes[STORMS]
-    expect(set(seconds.nsmallest(2).index) == {"Storm(T)", "Storm(T′)"})
+    first, second = costs.loc["Runtime (s)"].nsmallest(2).index
     write(f"""
 **The paper says** that the Storms need much less memory than LMGreedy, and that Storm($T$) and Storm($T'$) are much the fastest.
 
-**We see** on {listed([longest])} that LMGreedy needs {span(saving)} times a Storm's memory, and that those two are the fastest here too, by smaller margins.
+**We see** on {listed([longest])} that LMGreedy needs {span(saving)} times a Storm's memory. The fastest there are {first} and {second}.
 
-Our times are far shorter than the paper's, because our code {{ref}}`passes over most items in a compiled loop <speed>`. They are no race on equal terms: the paper used an Apple M3,
-and we used one core of another machine: {show.machine(longest)}. Our megabytes are what a run allocates at its peak. The paper does not say how it measured its own.
+Our times are far shorter than the paper's, because our code {{ref}}`passes over most items in a compiled loop <speed>`. The machines differ too: the paper used an Apple M3,
+and we used one core of this one: {show.machine(longest)}. Our megabytes are what a run allocates at its peak. The paper does not say how it measured its own.
 """)
 
 # %% [markdown]
@@ -205,13 +227,13 @@ and we used one core of another machine: {show.machine(longest)}. Our megabytes 
 # The remaining figures are in the paper's appendix, whose text presents them without comment. So we set them
 # against what its main text says of the larger sets.
 
-# %% mystnb={"figure": {"caption": "The paper's Figure 7, on our data: expected coverage against the budget $k$, on the smaller sets. The setting is that of Figure 2.", "name": "fig-paper-7"}, "image": {"alt": "Six panels, each with six rising lines. LMGreedy is highest and Sieve++ is next. On the Anime sample and MovieLens the lines level off together."}} tags=["remove-input"]
+# %% mystnb={"figure": {"caption": "The paper's Figure 7, on our data: expected coverage against the slate size $k$, on the smaller sets. The setting is that of Figure 2.", "name": "fig-paper-7"}, "image": {"alt": "Six panels, each with six rising lines. LMGreedy is highest and Sieve++ is next. On the Anime sample and MovieLens the lines level off together."}} tags=["remove-input"]
 # Figure 7
 figure[7]
 
 # %% tags=["remove-input"]
 # What the paper says, and what we see
-with commentary() as write:
+if original:
     large = at_k.loc[smaller].xs(20, level="k")
     ordered = (large["Storm(T)"] > large["Storm++"]) & (
         large["Storm++"] > large["Storm(T′)"]
@@ -232,7 +254,7 @@ figure[8]
 
 # %% tags=["remove-input"]
 # What the paper says, and what we see
-with commentary() as write:
+if original:
     won = at_visits[STORMS].min(axis=1) > at_visits["Sieve++"] + 1
     from_visit = won[won].reset_index().groupby("dataset").visits.min()
     where = [f"on {listed([n])} by $T = {t}$" for n, t in from_visit.items()]
@@ -249,14 +271,14 @@ with commentary() as write:
 #
 # The paper's caption says "larger" here. But its Figure 4 already has the larger sets, so we draw the smaller ones.
 
-# %% mystnb={"figure": {"caption": "The paper's Figure 9, on our data: expected coverage against $\\delta$ and against $\\Delta T$. The settings are those of Figure 4, and each data set has its own narrow scale.", "name": "fig-paper-9"}, "image": {"alt": "Two rows of two panels. On the left the lines of Storm++ fall gently. On the right they rise gently, while most lines of Storm told a bound fall."}} tags=["remove-input"]
+# %% mystnb={"figure": {"caption": "The paper's Figure 9, on our data: expected coverage against $\\delta$ and against $\\Delta T$. The settings are those of Figure 4, and each data set has its own narrow scale.", "name": "fig-paper-9"}, "image": {"alt": "Four panels. In (a) and (c) the lines of Storm++ fall gently. In (b) and (d) they rise gently, while most lines of Storm(T\u2032) fall."}} tags=["remove-input"]
 # Figure 9
 figure[9]
 
 # %% tags=["remove-input"]
 # What the paper says, and what we see
-with commentary() as write:
-    hurt = looser.loc[smaller].query("`Storm(T′)` < 0")["Storm(T′)"]
+if original:
+    hurt = looser.loc[smaller, "Storm(T′)"].loc[lambda change: change < 0]
     expect((looser["Storm++"] > 0).all())
     write(f"""
 **The paper says** that a looser bound hurts Storm($T'$), and in theory does not affect Storm++.
@@ -268,7 +290,7 @@ with commentary() as write:
 # (figure-10)=
 # ## Figures 10 and 11: how much the users differ
 
-# %% mystnb={"figure": {"caption": "The paper's Figure 10, on our data: the standard deviation of the coverage over the users, against the budget $k$. The setting is that of Figure 2.", "name": "fig-paper-10"}, "image": {"alt": "Twelve panels, each with six jagged lines. Most rise with the budget. They fall on the Anime sample and MovieLens, where the topics run out."}} tags=["remove-input"]
+# %% mystnb={"figure": {"caption": "The paper's Figure 10, on our data: the standard deviation of the coverage over the users, against the slate size $k$. The setting is that of Figure 2.", "name": "fig-paper-10"}, "image": {"alt": "Twelve panels, each with six jagged lines. Most rise with the slate size. They fall on the Anime sample and MovieLens, where the topics run out."}} tags=["remove-input"]
 # Figure 10
 figure[10]
 
@@ -277,11 +299,11 @@ figure[10]
 # What the paper says, and what we see
 def spread(experiment, x):
     """Each algorithm's median standard deviation, in per cent of the mean."""
-    runs = stored[experiment].groupby(["algorithm", "dataset", x]).coverage
+    runs = rows[experiment].groupby(["algorithm", "dataset", x]).coverage
     return (100 * runs.std() / runs.mean()).groupby("algorithm").median()
 
 
-with commentary() as write:
+if original:
     write(f"""
 **The paper** reports these deviations, and draws no conclusion from them.
 
@@ -297,7 +319,7 @@ figure[11]
 
 # %% tags=["remove-input"]
 # What the paper says, and what we see
-with commentary() as write:
+if original:
     steady = spread("visits", "visits")
     expect(steady.idxmin() == "LMGreedy")
     write(f"""
@@ -309,7 +331,7 @@ with commentary() as write:
 # %% tags=["hide-cell", "setup"]
 # The numbers behind all the figures
 for experiment, x in ("k", "k"), ("visits", "visits"):
-    runs = stored[experiment].groupby(["dataset", x, "algorithm"]).coverage
+    runs = rows[experiment].groupby(["dataset", x, "algorithm"]).coverage
     for statistic in "mean", "std":
         print(f"Coverage against {x}: {statistic}")
         display(table(in_order(runs.agg(statistic).unstack()[PAPER])))
@@ -328,7 +350,7 @@ for experiment, x in ("k", "k"), ("calls", "visits"):
 
 # %% tags=["remove-input"]
 # The answers
-with commentary() as write:
+if original:
     both = pd.concat([at_k.loc[real], at_visits.loc[real]])
     mean = both.mean()
     beats = 100 * both.rsub(both["Storm++"], axis=0).gt(0).mean()
@@ -343,7 +365,7 @@ with commentary() as write:
 Storm++ beats Preemption at {beats["Preemption"]:.0f}% of those points, and Sieve++ at {beats["Sieve++"]:.0f}%.
 
 **Q2. What do $\\delta$ and $k$ do?** From $\\delta = 3$ to 30, the guarantee of Storm++ falls to a tenth, but its coverage falls by only {span(-coarser[real])}%.
-The budget matters more. Storm++ gets {by_k["Storm++"][1]:.0f}% of LMGreedy's coverage at $k = 1$, and {by_k["Storm++"][20]:.0f}% at $k = 20$.
+The slate size matters more. Storm++ gets {by_k["Storm++"][1]:.0f}% of LMGreedy's coverage at $k = 1$, and {by_k["Storm++"][20]:.0f}% at $k = 20$.
 
 **Q3. Do they need a good estimate of the visits?** No, provided that the bound is never below the true number. From $\\Delta T = 10$ to 100, Storm($T'$) loses at most {-bound["Storm(T′)"].min():.0f}% of its coverage.
 Storm++ gains {span(bound["Storm++"])}%, since a looser bound adds guesses and removes none. The price of a loose bound is memory, and more oracle calls.
@@ -357,7 +379,7 @@ Storm++ gains {span(bound["Storm++"])}%, since a looser bound adds guesses and r
 
 # %% tags=["remove-input"]
 # What real watch ratios and real scale do
-with commentary() as write:
+if original:
 
     def at(shares, name, x):
         own = shares.loc[name, x]
@@ -385,7 +407,7 @@ One likely cause is that the sample is short, so that {{ref}}`few items arrive b
 # {ref}`The scoreboard <scoreboard>` now judges each of the paper's claims, and {ref}`who-wins` looks for the reasons.
 #
 # (protocol)=
-# ## The protocol, as one loop
+# ## The protocol, in code
 #
 # These are the paper's six algorithms, with the two speed-ups that {ref}`its experiments use <repair-variants>`.
 # LMGreedy looks at only a sample of its items, and the Storms skip two offers in three.
@@ -395,8 +417,7 @@ import s3mor
 from s3mor.data import load
 
 
-def six_algorithms(k, T, slack, delta, seed):
-    bound = T + slack
+def six_algorithms(k, T, bound, delta, seed):
     return {
         "LMGreedy": s3mor.LMGreedy(k, epsilon=0.1, seed=seed),
         "Storm(T)": s3mor.Storm(k, T, skip=2 / 3, seed=seed),
@@ -407,68 +428,45 @@ def six_algorithms(k, T, slack, delta, seed):
     }
 
 
-def protocol(dataset, settings, users):
-    rows = []
-    for user in users:
-        for k, T, slack, delta in settings:
-            stream = load(dataset).stream(user, visits=T)
-            algorithms = six_algorithms(k, T, slack, delta, seed=user)
-            for name, algorithm in algorithms.items():
-                result = s3mor.run(algorithm, stream)
-                run = [dataset, user, name, k, T, slack, delta]
-                rows.append([*run, result.coverage, result.oracle_calls])
-    return pd.DataFrame(rows, columns=[*RUN, "coverage", "oracle_calls"])
-
-
-RUN = ["dataset", "user", "algorithm", "k", "visits", "slack", "delta"]
-SETTINGS = {  # each is (k, T, ΔT, δ)
-    "k": [(k, 5, 45, 25) for k in (1, 3, 5, 10, 15, 20)],
-    "visits": [(10, T, 10, 10) for T in (3, 5, 10, 15, 20, 30)],
-    "delta": [(5, 10, 60, delta) for delta in (3, 5, 10, 20, 30)],
-    "slack": [(5, 10, slack, 10) for slack in (10, 25, 50, 75, 100)],
-    "calls": [(5, T, 45, 25) for T in (3, 6, 12, 18, 24, 30)],
-}
+user = 0  # try 1
+stream = load("movielens").stream(user, visits=5)
+six = six_algorithms(k=3, T=5, bound=50, delta=25, seed=user)
+by_hand = {name: s3mor.run(six[name], stream).coverage for name in six}
 
 # %% [markdown]
-# The figures above are drawn from {ref}`stored rows <reproduce>`. This cell checks that the loop gives those rows for one user.
+# That was one user at one point of Figure 7. {func}`~s3mor.experiments.sweep` does the same for each data set, setting and user.
 
 # %%
-for experiment, settings in SETTINGS.items():
-    if sys.platform == "emscripten":  # in a browser, one setting must do
-        settings = settings[:1]
-    new = protocol("movielens", settings, users=[0])
-    both = new.merge(stored[experiment], on=RUN, suffixes=("", "_stored"))
-    same = (both.coverage - both.coverage_stored).abs() < 0.0002
-    same &= both.oracle_calls == both.oracle_calls_stored
-    expect(len(both) > 0 and same.all(), "Your loop gives other rows.")
-    print(f"{experiment}: {same.sum()} of {len(both)} stored rows agree")
+from s3mor.experiments import ALGORITHMS, Experiment, sweep
+
+point = Setting(k=3, visits=5, slack=45, delta=25)
+experiment = Experiment([point], {name: ALGORITHMS[name] for name in six})
+swept = sweep(experiment, datasets="movielens", users=[user])
+by_sweep = swept.set_index("algorithm").coverage
+both = pd.DataFrame({"by hand": by_hand, "by sweep": by_sweep})
+table(both, 3)
+
+# %% tags=["remove-input"]
+# Do the two agree?
+agree = (both["by hand"] - both["by sweep"]).abs() < 0.0002
+expect(agree.all(), "Your six algorithms differ from the book's.")
 
 # %% [markdown]
-# Here is a small run of your own. To compute all the figures from nothing, as PDF and PNG, run `make figures` in a checkout.
-
-# %% mystnb={"figure": {"caption": "A small run of the experiment of Figure 2. The band is a 95% interval for Storm++, over the users.", "name": "fig-protocol", "width": "520px"}, "image": {"alt": "Six lines that rise with the budget. That of Storm++ is green and has a band, and the others are grey."}}
-dataset = "movielens"  # try "beer-stand-in"
-budgets = [1, 2, 4]  # try [3, 6]
-
-settings = [(k, 5, 45, 25) for k in budgets]
-few = protocol(dataset, settings, users=range(3))
-plot_sweep(few, "k", highlight="Storm++")
-plt.show()
-
-# %% tags=["hide-cell", "setup"]
-# The numbers behind this figure
-table(few.pivot_table("coverage", "k", "algorithm")[PAPER])
-
-# %% [markdown]
+# {func}`~s3mor.experiments.paper_figures` runs all these experiments with {ref}`your own algorithm <own-algorithm>` added, and saves the figures and the table for a paper.
+#
 # ## Exercise
 #
-# An average can hide a split vote. At $k = T = 10$, for what share of the users does Storm++ beat Sieve++?
+# **A split vote.** A mean can hide that the users disagree. At the first point of Figure 3, for what share of the users does Storm++ beat Sieve++?
+#
+# :::{dropdown} Solution
+# Both algorithms see the same stream for each user, so we can compare them user by user and count. With the book's rows, Sieve++ wins
+# for more than nine users in ten on most sets.
+# :::
 
 # %% tags=["hide-cell"]
-# Solution
-# On most sets the vote is close to unanimous.
-ten_visits = stored["visits"].query("visits == 10")
-each_user = ten_visits.pivot_table("coverage", ["dataset", "user"], "algorithm")
-wins = (each_user["Storm++"] > each_user["Sieve++"]).groupby("dataset").mean()
-expect((wins < 0.1).mean() > 0.5)
+# Solution in code: the share of the users for whom Storm++ covers more
+first_point = rows["visits"].loc[lambda own: own.visits == own.visits.min()]
+each = first_point.pivot_table("coverage", ["dataset", "user"], "algorithm")
+wins = (each["Storm++"] > each["Sieve++"]).groupby("dataset").mean()
+expect(not original or (wins < 0.1).mean() > 0.5)
 table(titled(wins.to_frame("share of users")))

@@ -1,6 +1,6 @@
 """A Sphinx extension that shows a figure's narrow layout on a phone.
 
-A cell's picture may carry that layout in its metadata: see `book/s3mor_book/sheets.py`.
+A cell's picture may carry that layout in its metadata: see `book/s3mor_book/figures.py`.
 """
 
 import base64

@@ -5,6 +5,7 @@ from s3mor.experiments.catalogue import EXPERIMENTS
 from s3mor.experiments.comparing import leads
 from s3mor.experiments.experiment import Experiment
 from s3mor.experiments.factories import ALGORITHMS
+from s3mor.experiments.figures import paper_figures
 from s3mor.experiments.loading import load_rows
 from s3mor.experiments.reproducing import reproduce
 from s3mor.experiments.setting import Setting
@@ -18,6 +19,7 @@ __all__ = [
     "backtest",
     "leads",
     "load_rows",
+    "paper_figures",
     "reproduce",
     "sweep",
 ]

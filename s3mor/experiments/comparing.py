@@ -1,6 +1,5 @@
 """Paired comparisons as tables: one algorithm's leads, and the gains in a backtest."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,23 +7,8 @@ import pandas as pd
 
 from s3mor.data import title
 from s3mor.experiments.backtesting import TOP_K
+from s3mor.experiments.latex import escape
 from s3mor.experiments.paired import cell_columns, check_rows, interval, is_backtest, lead
-
-LATEX = {
-    "′": "$'$",
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-}
-LATEX |= {mark: f"\\{mark}" for mark in "&%$#_{}"}
-LATEX |= {mark: f"${mark}$" for mark in "<>|"}
-LATEX |= {
-    "ε": r"$\varepsilon$",
-    "δ": r"$\delta$",
-    "ν": r"$\nu$",
-    "Δ": r"$\Delta$",
-    "×": r"$\times$",
-}
 
 
 def leads(
@@ -141,7 +125,7 @@ class Leads(pd.DataFrame):
         if "dataset" in table.index.names:
             table = table.rename(title, level="dataset")
         if "escape" not in options:
-            table = table.rename(_latex).map(_latex)
+            table = table.rename(escape).map(escape)
         if options.get("index", True) and None not in table.index.names:
             table = table.reset_index()
             if "dataset" in table:  # name each data set once
@@ -149,13 +133,7 @@ class Leads(pd.DataFrame):
             options["index"] = False
         if not {"header", "columns", "formatters", "escape"} & options.keys():
             headers = {"dataset": "data set", "lead": "lead (%)", "low": "95% from", "high": "to"}
-            table = table.rename(columns=lambda name: _latex(headers.get(name, name)))
+            table = table.rename(columns=lambda name: escape(headers.get(name, name)))
         return table.to_latex(
             *args, **{"float_format": "${:z.1f}$".format, "na_rep": "--"} | options
         )
-
-
-def _latex(value: Any) -> Any:
-    if not isinstance(value, str):
-        return value
-    return re.sub("|".join(map(re.escape, LATEX)), lambda match: LATEX[match[0]], value)

@@ -5,32 +5,24 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import timedelta
 from itertools import islice
 from numbers import Integral
+from os import PathLike
+from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from s3mor import _validate
 from s3mor.data import DATASETS, FEEDS, Dataset, Feed, available, installed_feeds, load, load_feed
 from s3mor.experiments.scenarios import Scenario
-from s3mor.experiments.setting import SETTING_COLUMNS, Factory, Setting
+from s3mor.experiments.setting import SETTING_COLUMNS, Factory, Setting, parameters_read
+from s3mor.stream import Stream
 
-Source = str | Dataset | Feed
-
-
-class Protocol:
-    """The paper's protocol: any data set, its first users, and their streams as they come.
-
-    A :class:`Study` can change each of these.
-    """
-
-    scenarios: Sequence[Scenario] = (Scenario(),)
-    only: Sequence[str] = ()  # if not empty, the only names that it runs on by default
-    leaves_out: Sequence[str] = ()  # names that it runs on only when asked to
-    readers: Callable[[Feed], Iterable[Any]] | None = None  # if set, it runs on these of each feed
-    age_limits: Mapping[str, timedelta] = {}  # for each feed, what replaces a setting's age limit
-    replay: Callable[[Any, Any], Any] | None = None  # if set, it makes the rows of a feed's user
+Data = Dataset | Feed | Stream
+Source = str | Data
 
 
 @dataclass(frozen=True)
-class Experiment(Protocol):
+class Experiment:
     """What to run. :func:`sweep` runs it.
 
     Parameters
@@ -66,6 +58,13 @@ class Experiment(Protocol):
     stand_ins: bool = True
     upper_bound: bool = False
     timed: bool = False
+    # The rest serve the book's own experiments, and are not public.
+    scenarios: Sequence[Scenario] = (Scenario(),)
+    only: Sequence[str] = ()  # if not empty, the only names that it runs on by default
+    leaves_out: Sequence[str] = ()  # names that it runs on only when asked to
+    readers: Callable[[Feed], Iterable[Any]] | None = None  # if set, these users of each feed
+    age_limits: Mapping[str, timedelta] = field(default_factory=dict)  # in place of a setting's
+    replay: Callable[[Any, Any], Any] | None = None  # if set, it makes the rows of a feed's user
 
     def __post_init__(self) -> None:
         _validate.positive_integer("users", self.users)
@@ -87,29 +86,47 @@ class Experiment(Protocol):
         return f"<Experiment: {points} settings, {self.users} users, {', '.join(self.algorithms)}>"
 
     def planned_runs(self) -> list[tuple[str, Setting]]:
-        return [
-            (name, setting)
-            for name in self.algorithms
-            for setting in dict.fromkeys(self.own_settings.get(name, self.settings))
+        """Return the runs. One that lacks a parameter of the caller's own gets all its values."""
+        runs = [(n, s) for n in self.algorithms for s in self.own_settings.get(n, self.settings)]
+        axes: dict[str, list[Any]] = {}
+        for parameter, value in dict.fromkeys(pair for _, s in runs for pair in s.own):
+            axes.setdefault(parameter, []).append(value)
+        filled = [
+            (name, whole)
+            for name, setting in runs
+            for whole in setting.vary(**{p: v for p, v in axes.items() if not hasattr(setting, p)})
         ]
+        return list(dict.fromkeys(filled))
 
     def setting_columns(self) -> list[str]:
-        """The paper's four parameters, and any other that leaves its default somewhere."""
-        default, runs = Setting(), self.planned_runs()
-        return SETTING_COLUMNS[:4] + [
+        """The paper's four parameters, any other that leaves its default, and the caller's own."""
+        settings = [setting for _, setting in self.planned_runs()]
+        changed = [
             column
             for column in SETTING_COLUMNS[4:]
-            if any(getattr(setting, column) != getattr(default, column) for _, setting in runs)
+            if any(getattr(setting, column) != getattr(Setting, column) for setting in settings)
         ]
+        return [*SETTING_COLUMNS[:4], *changed, *dict(settings[0].own)]
 
-    def runs_for(self, data: Dataset | Feed) -> list[tuple[str, Setting]]:
+    def check_own_parameters(self) -> None:
+        """Refuse a parameter that no algorithm reads, since its name is likely misspelt."""
+        runs = self.planned_runs()
+        if unread := {parameter for _, setting in runs for parameter, _ in setting.own}:
+            unread -= set().union(*(parameters_read(self.algorithms[n], s) for n, s in runs))
+        if unread:
+            raise ValueError(
+                f"{min(unread)!r} is varied, but no algorithm reads it from its setting. "
+                f"Ours are called {', '.join(SETTING_COLUMNS)}."
+            )
+
+    def runs_for(self, data: Data) -> list[tuple[str, Setting]]:
         """Return the planned runs, fitted to the data. Those that become equal are listed once."""
         runs = []
         for name, setting in self.planned_runs():
-            if isinstance(data, Feed):  # its users bring their own visits
+            if not isinstance(data, Dataset):  # it brings its own visits
                 setting = replace(setting, visits=1, burst=1, gap=1)
-            if setting.max_age and data.name in self.age_limits:
-                setting = replace(setting, max_age=self.age_limits[data.name])
+            if setting.max_age and name_of(data) in self.age_limits:
+                setting = replace(setting, max_age=self.age_limits[name_of(data)])
             runs.append((name, setting))
         return list(dict.fromkeys(runs))
 
@@ -132,68 +149,70 @@ class Experiment(Protocol):
         names = installed_feeds() if self.on_feeds else available()
         return [name for name in names if self.applies_to(name)]
 
-    def takes_as_feed(self, source: Source) -> bool:
+    def data_of(self, source: Source) -> Data:
         """MovieLens is both a data set and a feed. It is the feed only if there are `readers`."""
-        if isinstance(source, str):
-            return self.on_feeds or (source in FEEDS and source not in DATASETS)
-        return isinstance(source, Feed)
-
-    def data_of(self, source: Source) -> Dataset | Feed:
-        if isinstance(source, str):
-            return load_feed(source) if self.takes_as_feed(source) else load(source)
-        return source
-
-    def first_users(self, source: Source, count: int) -> Sequence[Any]:
-        """Return up to `count` users. A feed's come in a random order, and may run out."""
-        feed = self.data_of(source) if self.takes_as_feed(source) else None
-        if not isinstance(feed, Feed):
-            return range(count)
-        if self.readers is None:
-            return feed.sample(count)
-        return list(islice(self.readers(feed), count))
+        if not isinstance(source, str):
+            return source
+        return load_feed(source) if self.on_feeds or source not in DATASETS else load(source)
 
     def numbered_users(self, source: Source, users: object) -> list[tuple[int, Any]]:
-        """Return the users that `sweep` was asked for, each after its place among all users."""
+        """Return a number of users, or a list of them, each after its place among all users.
+
+        A feed's come in a random order, and may run out. A stream has only one.
+        """
+        if isinstance(source, Stream):
+            return [(0, 0)]
+        unread = isinstance(source, str) and source in DATASETS and not self.on_feeds
+        feed = None if unread else self.data_of(source)
         if not isinstance(users, list):
             count = self.users if users is None else _validate.positive_integer("users", users)
-            return list(enumerate(self.first_users(source, count)))
+            if not isinstance(feed, Feed):
+                return list(enumerate(range(count)))
+            chosen = self.readers(feed) if self.readers else feed.sample(count)
+            return list(enumerate(islice(chosen, count)))
         if not users or len(set(users)) < len(users):
             raise ValueError(f"users must list one user or more, each once, not {users}")
-        data = self.data_of(source)
-        if isinstance(data, Feed):
-            places = {user: n for n, user in enumerate(data.sample(len(data.users)))}
+        if isinstance(feed, Feed):
+            places = {user: n for n, user in enumerate(feed.sample(len(feed.users)))}
             if unknown := [user for user in users if user not in places]:
                 raise ValueError(
-                    f"{data.name} has no user {unknown[0]!r}; its ids are like {data.users[0]!r}"
+                    f"{feed.name} has no user {unknown[0]!r}; its ids are like {feed.users[0]!r}"
                 )
             return [(places[user], user) for user in users]
         for user in users:
             if isinstance(user, bool) or not isinstance(user, Integral) or int(user) < 0:
-                raise ValueError(f"the users of {data.name} are numbered from 0, not {user!r}")
+                raise ValueError(f"{name_of(source)}'s users are numbered from 0, not {user!r}")
         return [(int(user), int(user)) for user in users]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Study(Experiment):
-    """One of our own experiments. Its further arguments are the attributes of `Protocol`."""
+    """One of our own experiments, which leave some data sets to the paper's."""
 
-    scenarios: Sequence[Scenario] = Protocol.scenarios
-    only: Sequence[str] = ()
     leaves_out: Sequence[str] = ("kuairec-sample", "math-stack-exchange", "kuairand")
-    readers: Callable[[Feed], Iterable[Any]] | None = None
-    age_limits: Mapping[str, timedelta] = field(default_factory=dict)
-    replay: Callable[[Any, Any], Any] | None = None
 
 
-def checked_sources(datasets: Iterable[Source] | Source) -> list[Source]:
-    """Check the data sets and feeds that a caller named, before any work starts."""
-    sources = [datasets] if isinstance(datasets, Source) else list(datasets)
-    for source in sources:
-        if not isinstance(source, Source):
-            raise TypeError(f"datasets must hold names or Dataset objects or feeds, not {source!r}")
-        if isinstance(source, str) and source not in available() + installed_feeds():
-            (load_feed if source in FEEDS else load)(source)  # this raises, and says what is wrong
-    names = [source if isinstance(source, str) else source.name for source in sources]
+def name_of(source: Source) -> str:
+    return source if isinstance(source, str) else getattr(source, "name", "stream")
+
+
+def checked_sources(datasets: Any) -> list[Source]:
+    """Check the data that a caller named, and read any tables, before the work starts."""
+    one = isinstance(datasets, Source | PathLike | pd.DataFrame)
+    sources = [_checked(source) for source in ([datasets] if one else datasets)]
+    names = list(map(name_of, sources))
     if not names or len(set(names)) < len(names):
         raise ValueError(f"datasets must name one data set or more, each once, not {names}")
     return sources
+
+
+def _checked(source: object) -> Source:
+    if isinstance(source, str) and (source in [*DATASETS, *FEEDS] or not Path(source).suffix):
+        if source not in available() + installed_feeds():
+            (load_feed if source in FEEDS else load)(source)  # this raises, and says what is wrong
+        return source
+    if isinstance(source, str | PathLike | pd.DataFrame):
+        return Dataset.from_table(source)
+    if not isinstance(source, Data):
+        raise TypeError(f"datasets must hold names or Dataset objects, or tables, not {source!r}")
+    return source

@@ -19,28 +19,29 @@ def _skip(setting: Setting) -> float:
     return 0.0 if setting.exact else 2 / 3
 
 
-def _rules(setting: Setting) -> dict[str, Any]:
-    """Return the keyword for a site's rules, or none under the paper's, to keep reprs short."""
-    return {"rules": setting.rules} if setting.rules.forbids_anything else {}
+def _problem(setting: Setting) -> dict[str, Any]:
+    """Return the keywords for an objective and for rules, where they are not the paper's."""
+    objective = {} if setting.objective is None else {"objective": setting.objective}
+    return objective | ({"rules": setting.rules} if setting.rules.forbids_anything else {})
 
 
 ALGORITHMS: Mapping[str, Factory] = {
-    "LMGreedy": lambda s: LMGreedy(s.k, None if s.exact else 0.1, seed=s.seed, **_rules(s)),
-    "Storm(T)": lambda s: Storm(s.k, s.visits, _skip(s), seed=s.seed, **_rules(s)),
-    "Storm(T′)": lambda s: Storm(s.k, s.max_visits, _skip(s), seed=s.seed, **_rules(s)),
+    "LMGreedy": lambda s: LMGreedy(s.k, None if s.exact else 0.1, seed=s.seed, **_problem(s)),
+    "Storm(T)": lambda s: Storm(s.k, s.visits, _skip(s), seed=s.seed, **_problem(s)),
+    "Storm(T′)": lambda s: Storm(s.k, s.max_visits, _skip(s), seed=s.seed, **_problem(s)),
     "Storm++": lambda s: StormPlusPlus(
-        s.k, s.max_visits, s.delta, _skip(s), seed=s.seed, **_rules(s)
+        s.k, s.max_visits, s.delta, _skip(s), seed=s.seed, **_problem(s)
     ),
-    "Sieve++": lambda s: SievePlusPlus(s.k, s.epsilon, **_rules(s)),
-    "Preemption": lambda s: Preemption(s.k, **_rules(s)),
-    "Ladder++": lambda s: LadderPlusPlus(s.k, memory_of(s), **_rules(s)),
-    "Shortlist": lambda s: Shortlist(s.k, memory_of(s), **_rules(s)),
-    "Likeliest": lambda s: Likeliest(s.k, **_rules(s)),
-    "Newest": lambda s: Newest(s.k, **_rules(s)),
+    "Sieve++": lambda s: SievePlusPlus(s.k, s.epsilon, **_problem(s)),
+    "Preemption": lambda s: Preemption(s.k, **_problem(s)),
+    "Ladder++": lambda s: LadderPlusPlus(s.k, memory_of(s), **_problem(s)),
+    "Shortlist": lambda s: Shortlist(s.k, memory_of(s), **_problem(s)),
+    "Likeliest": lambda s: Likeliest(s.k, **_problem(s)),
+    "Newest": lambda s: Newest(s.k, **_problem(s)),
 }
 TWO_SLATES: Mapping[str, Factory] = {
-    "Ladder++ (2k)": lambda s: LadderPlusPlus(s.k, 2 * s.k, **_rules(s)),
-    "Shortlist (2k)": lambda s: Shortlist(s.k, 2 * s.k, **_rules(s)),
+    "Ladder++ (2k)": lambda s: LadderPlusPlus(s.k, 2 * s.k, **_problem(s)),
+    "Shortlist (2k)": lambda s: Shortlist(s.k, 2 * s.k, **_problem(s)),
 }
 EVERY = {**ALGORITHMS, **TWO_SLATES}
 REMINDED: Mapping[str, Factory] = {"Sieve++, reminded": lambda s: Reminded(EVERY["Sieve++"](s))}

@@ -12,7 +12,7 @@ import pandas as pd
 
 from s3mor import atomic
 from s3mor.data import DATASETS
-from s3mor.experiments.paired import KEY_COLUMNS, is_backtest
+from s3mor.experiments.paired import is_backtest, setting_columns
 from s3mor.experiments.scenarios import SEED
 from s3mor.experiments.setting import SETTING_COLUMNS, Setting, as_cell
 from s3mor.jit import COMPILED
@@ -54,21 +54,24 @@ def keys(rows: pd.DataFrame) -> list[str]:
     """Return the columns that say which run a row is."""
     if is_backtest(rows):
         return ["dataset", "k", "policy", "user"]
-    return ["dataset", *(c for c in KEY_COLUMNS if c in rows), "algorithm", "user"]
+    return ["dataset", *setting_columns(rows), "algorithm", "user"]
 
 
-def with_settings_of(other: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
-    """Give `rows` the setting's columns that only `other` has. They were at their defaults."""
-    lacking = [column for column in SETTING_COLUMNS if column in other and column not in rows]
-    return rows.assign(**{column: as_cell(Setting(), column) for column in lacking})
+def with_same_columns(old: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Give each the columns of a setting that only the other has. They were at their defaults."""
+    defaults = {c: as_cell(Setting(), c) for c in SETTING_COLUMNS if c in old or c in new}
+    old, new = (
+        rows.assign(**{c: rows.get(c, v) for c, v in defaults.items()}) for rows in (old, new)
+    )
+    if set(columns_of_every_version(old)) != set(columns_of_every_version(new)):
+        raise ValueError(f"the stored rows have the columns {list(old)}, not {list(new)}")
+    return old, new
 
 
 def merged(old: pd.DataFrame | None, new: pd.DataFrame) -> pd.DataFrame:
     """Return `new`, and the other runs of `old`, ordered by data set and user."""
     if old is not None:
-        old, new = with_settings_of(new, old), with_settings_of(old, new)
-        if set(columns_of_every_version(old)) != set(columns_of_every_version(new)):
-            raise ValueError(f"the stored rows have the columns {list(old)}, not {list(new)}")
+        old, new = with_same_columns(old, new)
         kept = old[~old.set_index(keys(new)).index.isin(new.set_index(keys(new)).index)]
         new = pd.concat([kept, new]) if len(kept) else new
     place = new.dataset.map({name: i for i, name in enumerate(DATASETS)})
@@ -80,15 +83,17 @@ def read_provenance(results: Path) -> dict[str, Any]:
     """Return, for each experiment and data set, the seed and the versions of its last run."""
     path = results / PROVENANCE
     try:
-        return dict(json.loads(path.read_text("utf-8"))) if path.exists() else {}
+        provenance = dict(json.loads(path.read_text("utf-8"))) if path.exists() else {}
     except (ValueError, TypeError) as error:
         raise ValueError(f"{path} is not a JSON object: {error}") from error
+    return {name: entries for name, entries in provenance.items() if name != "version"}
 
 
 def record(results: Path, experiment: str, datasets: Iterable[str], timed: bool) -> None:
     entry = {"seed": SEED, "versions": versions()} | ({"hardware": hardware()} if timed else {})
     provenance = read_provenance(results)
     provenance.setdefault(experiment, {}).update(dict.fromkeys(datasets, entry))
+    provenance["version"] = __version__
     atomic.write(results / PROVENANCE, json.dumps(provenance, indent=1, sort_keys=True) + "\n")
 
 

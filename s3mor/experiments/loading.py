@@ -1,5 +1,6 @@
 """Give a notebook the stored rows, after checking some of them."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -8,19 +9,16 @@ import pandas as pd
 
 from s3mor.experiments import folder
 from s3mor.experiments.catalogue import STORED, find
-from s3mor.experiments.rerun import first_user
+from s3mor.experiments.rerun import keep
 from s3mor.experiments.sweeping import sweep
 from s3mor.jit import COMPILED
 
-SMALL = ["movielens", "beer-stand-in"]
-SMALL_USERS = 3
-# Coverage is stored to four decimals, and the bound comes from an iterative search.
-TOLERANCE = {"coverage": 2e-4, "expected_clicks": 2e-4, "upper_bound": 0.05}
-TOLERANCE |= {"predicted_clicks": 2e-4}
-# The line is the same whichever data is installed, since the notebooks' outputs are compared.
-FIRST_USER_AGREES = "User 0 of the installed data agrees with a new run."
+SMALL, SMALL_USERS = ["movielens", "beer-stand-in"], 3
+# Sums are stored to four decimals, and the bound comes from an iterative search.
+TOLERANCE = dict.fromkeys(["coverage", "expected_clicks", "predicted_clicks"], 2e-4)
+TOLERANCE |= dict.fromkeys(["oracle_calls", "response_calls", "peak_items", "topics", "clicks"], 0)
+TOLERANCE |= {"upper_bound": 0.05}
 RETIRED = "This release does not run them, so they are not checked."
-EXACT = ["oracle_calls", "response_calls", "peak_items", "topics", "clicks"]
 
 
 def load_rows(
@@ -57,7 +55,7 @@ def load_rows(
     file = f"{experiment}.csv"
     path = (folder.nearby(file) if results is None else Path(results)) / file
     if found := path.exists():
-        rows = _checked(experiment, path, recompute)
+        rows = _checked(experiment, folder.read_rows(path), recompute)
     elif recompute:
         rows = sweep(experiment, jobs=-1, progress=True)
         print(f"{experiment}: no stored rows found, so all were computed for the data at hand.")
@@ -72,44 +70,30 @@ def load_rows(
     return rows
 
 
-def _checked(experiment: str, path: Path, recompute: bool) -> pd.DataFrame:
-    stored = folder.read_rows(path)
+def _checked(experiment: str, stored: pd.DataFrame, recompute: bool) -> pd.DataFrame:
     if experiment not in STORED:
         print(f"{experiment}: {len(stored):,} stored rows. {RETIRED}")
         return stored
     declared = find(experiment)
-    if declared.timed and not recompute:
-        print(f"{experiment}: {len(stored):,} stored rows. Timings are never compared.")
-        return stored
-    if not COMPILED and not recompute:
-        print(f"{experiment}: {len(stored):,} stored rows. Without numba, they are not checked.")
-        return stored
-    names = [name for name in stored.dataset.unique() if name in declared.installed()]
-    if not names and not recompute:
-        print(f"{experiment}: {len(stored):,} stored rows, with no data at hand to check them.")
-        return stored
     if recompute:
         new = sweep(declared, jobs=1 if declared.timed else -1, progress=True)
+        _compare(experiment, stored, new, _what_was_rerun(stored, new))
+        return folder.merged(stored, new)
+    names = [name for name in stored.dataset.unique() if name in declared.installed()]
+    if declared.timed:
+        print(f"{experiment}: {len(stored):,} stored rows. Timings are never compared.")
+    elif not COMPILED:
+        print(f"{experiment}: {len(stored):,} stored rows. Without numba, they are not checked.")
+    elif not names:
+        print(f"{experiment}: {len(stored):,} stored rows, with no data at hand to check them.")
     else:
-        new = first_user(experiment, names)
-    both = _side_by_side(stored, new)
-    wrong, retired = _differing(both), (both.run == "left_only").sum()
-    note = f" {retired:,} of the runs are retired, and not checked." if retired else ""
-    if len(wrong):
-        columns = ", ".join(c.removesuffix("_stored") for c in wrong if c.endswith("_stored"))
-        print(
-            f"{experiment}: {len(wrong):,} STORED ROWS DIFFER from a new run, in "
-            f"{columns}. `s3mor reproduce {experiment}` renews them. Such as:\n"
-            f"{wrong.head(3).to_string(index=False)}",
-            file=sys.stderr,
-        )
-    elif retired and retired == len(both):
-        print(f"{experiment}: {len(stored):,} stored rows. {RETIRED}")
-    elif recompute:
-        print(f"{experiment}: {len(stored):,} stored rows. {_what_was_rerun(stored, new)}{note}")
-    else:
-        print(f"{experiment}: {len(stored):,} stored rows. {FIRST_USER_AGREES}{note}")
-    return folder.merged(stored, new) if recompute else stored
+        if os.environ.get("S3MOR_RERUNS"):
+            new = keep({experiment: names})[experiment]
+        else:
+            new = sweep(declared, datasets=names, users=1)
+        # The line is the same whichever data is installed, since notebooks' outputs are compared.
+        _compare(experiment, stored, new, "User 0 of the installed data agrees with a new run.")
+    return stored
 
 
 def _what_was_rerun(stored: pd.DataFrame, new: pd.DataFrame) -> str:
@@ -125,24 +109,27 @@ def _what_was_rerun(stored: pd.DataFrame, new: pd.DataFrame) -> str:
     return f"{agreed} NOT CHECKED, for want of their data or users: {unchecked}."
 
 
-def _side_by_side(stored: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
-    """Join the stored runs of the users in `new` to it. `run` says if `new` has that run too."""
-    stored, new = folder.with_settings_of(new, stored), folder.with_settings_of(stored, new)
-    if lacking := [c for c in folder.columns_of_every_version(new) if c not in stored]:
-        raise ValueError(f"the stored rows lack the column {lacking[0]!r}")
-    theirs = stored.merge(new[["dataset", "user"]].drop_duplicates())
-    return theirs.merge(new, "left", folder.keys(new), suffixes=("_stored", ""), indicator="run")
-
-
-def _differing(both: pd.DataFrame) -> pd.DataFrame:
-    """Return the runs whose stored values are not the new ones, with those values."""
-    both = both[both.run == "both"]
-    keys = [key for key in folder.keys(both) if f"{key}_stored" not in both]
-    same, shown = ~both.duplicated(keys), list(keys)
-    for column, tolerance in (dict.fromkeys(EXACT, 0.0) | TOLERANCE).items():
+def _compare(experiment: str, stored: pd.DataFrame, new: pd.DataFrame, agreement: str) -> None:
+    """Print `agreement`, or else the runs whose stored values are not the new ones."""
+    stored, new = folder.with_same_columns(stored, new)
+    keys, theirs = folder.keys(new), stored.merge(new[["dataset", "user"]].drop_duplicates())
+    both = theirs.merge(new, on=keys, suffixes=("_stored", ""))
+    wrong, columns = both.duplicated(keys), []
+    for column, tolerance in TOLERANCE.items():
         if (was := both.get(f"{column}_stored")) is not None:
-            agrees = was.isna() | np.isclose(was, both[column], rtol=0, atol=tolerance)
-            same &= agrees
-            if not agrees.all():
-                shown += [f"{column}_stored", column]
-    return both.loc[~same, shown]
+            differs = was.notna() & ~np.isclose(was, both[column], rtol=0, atol=tolerance)
+            wrong |= differs
+            columns += [column] if differs.any() else []
+    if wrong.any():
+        shown = keys + [f"{column}{end}" for column in columns for end in ("_stored", "")]
+        print(
+            f"{experiment}: {wrong.sum():,} STORED ROWS DIFFER from a new run, in "
+            f"{', '.join(columns) or 'their number'}. `s3mor reproduce {experiment}` renews them. "
+            f"Such as:\n{both.loc[wrong, shown].head(3).to_string(index=False)}",
+            file=sys.stderr,
+        )
+        return
+    if retired := len(theirs) - len(both):
+        note = f"{agreement} {retired:,} of the runs are retired, and not checked."
+        agreement = note if len(both) else RETIRED
+    print(f"{experiment}: {len(stored):,} stored rows. {agreement}")

@@ -11,10 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from s3mor.experiments.scenarios import COLUMNS
-from s3mor.experiments.setting import SETTING_COLUMNS
-
-KEY_COLUMNS = [*SETTING_COLUMNS, *COLUMNS]
+from s3mor.experiments.setting import OTHER_COLUMNS, SETTING_COLUMNS
 
 
 def is_backtest(rows: pd.DataFrame) -> bool:
@@ -30,9 +27,19 @@ def check_rows(rows: pd.DataFrame, *columns: str) -> None:
         raise ValueError("rows is empty")
 
 
+def setting_columns(rows: pd.DataFrame) -> list[str]:
+    """Return the columns that say what was run: those of a `Setting`, and all before `algorithm`.
+
+    The latter are a scenario's fields, and the parameters of the caller's own.
+    """
+    before = rows.columns[: rows.columns.get_loc("algorithm")]
+    known = [*SETTING_COLUMNS, "objective"]
+    return [c for c in rows if c in known or (c in before and c not in OTHER_COLUMNS)]
+
+
 def cell_columns(rows: pd.DataFrame) -> list[str]:
     """Return the columns that make a cell. On a feed, `visits` belongs to the user instead."""
-    columns = ["dataset", *(c for c in KEY_COLUMNS if c in rows)]
+    columns = ["dataset", *setting_columns(rows)]
     if "visits" in rows:
         most = [rows.groupby(by).visits.nunique().max() for by in (["dataset", "user"], "dataset")]
         if most[0] == 1 < most[1]:

@@ -1,21 +1,21 @@
-"""Run an experiment's first user again, for `load_rows` to compare with the stored rows.
+"""Runs that are kept on disk until the code, a library or the data changes.
 
-Several chapters load the same rows. So where `S3MOR_RERUNS` names a folder, as in the build and the
-tests, each new run is kept there, and serves until the code, a library or the data changes.
+`reproduce` keeps its own, so that it can be killed and resumed. Several chapters check the same
+rows, so `load_rows` keeps those of its check where `S3MOR_RERUNS` names a folder, as in the build.
 """
 
 import hashlib
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from s3mor.data import DATASETS, FEEDS, movielens
 from s3mor.experiments import folder
 from s3mor.experiments.catalogue import find
-from s3mor.experiments.experiment import Experiment
-from s3mor.experiments.sweeping import Task, measure, sweep
+from s3mor.experiments.sweeping import Task, measure
 from s3mor.experiments.workers import parallel_map
 
 PACKAGE = Path(__file__).parents[1]
@@ -31,37 +31,34 @@ def fingerprint() -> str:
     return digest.hexdigest()[:12]
 
 
-def first_user(experiment: str, datasets: list[str]) -> pd.DataFrame:
-    """Return the rows of the first user of each data set or feed."""
-    if not os.environ.get("S3MOR_RERUNS"):
-        return sweep(experiment, datasets=datasets, users=1)
-    files = keep({experiment: datasets})
-    return pd.concat(map(folder.read_rows, files.values()), ignore_index=True)
-
-
-def keep(datasets_of: Mapping[str, Iterable[str]], jobs: int = 1) -> dict[tuple[str, str], Path]:
-    """Compute what `S3MOR_RERUNS` lacks, and return the file of each experiment and data set."""
-    kept = Path(os.environ["S3MOR_RERUNS"], fingerprint())
+def keep(
+    datasets_of: Mapping[str, Iterable[str]],
+    jobs: int = 1,
+    *,
+    kept: Path | None = None,
+    users: int | None = 1,
+    **options: Any,
+) -> dict[str, pd.DataFrame]:
+    """Return each experiment's rows on its data sets, and compute only those that `kept` lacks."""
+    kept = kept or Path(os.environ["S3MOR_RERUNS"], fingerprint())
     kept.mkdir(parents=True, exist_ok=True)
-    files = {}
-    tasks: dict[tuple[str, str | None], dict[str, Experiment]] = {}
+    files: dict[str, dict[tuple[str, int], Path]] = {}
+    left: dict[tuple[str, Any, int], dict[str, Any]] = {}  # a user's experiments share many runs
     for name, datasets in datasets_of.items():
-        experiment = find(name)
         for dataset in datasets:
-            files[name, dataset] = file = kept / f"{name}.{dataset}.{_stamp(dataset)}.csv"
-            if not file.exists():
-                # Experiments on one data set share many runs. On a feed, each has its own users.
-                group = dataset, name if experiment.on_feeds else None
-                tasks.setdefault(group, {})[name] = experiment
-    left = []
-    for (dataset, _), experiments in tasks.items():
-        [user] = next(iter(experiments.values())).first_users(dataset, 1)
-        left.append(Task(experiments, dataset, user, 0))
-    done = parallel_map(measure, left, jobs if left else 1)
-    for (dataset, _), tables in zip(tasks, done, strict=True):
+            stem = f"{name}.{dataset}.{_stamp(dataset)}"
+            for number, user in find(name).numbered_users(dataset, users):
+                files.setdefault(name, {})[dataset, number] = file = kept / f"{stem}.{number}.csv"
+                if not file.exists():
+                    left.setdefault((dataset, user, number), {})[name] = find(name)
+    tasks = [Task(experiments, *who) for who, experiments in left.items()]
+    for task, tables in zip(tasks, parallel_map(measure, tasks, jobs, **options), strict=True):
         for name, rows in tables.items():
-            folder.write_rows(files[name, dataset], rows)
-    return files
+            folder.write_rows(files[name][str(task.source), task.number], rows)
+    return {
+        name: pd.concat(map(folder.read_rows, own.values()), ignore_index=True)
+        for name, own in files.items()
+    }
 
 
 def _stamp(dataset: str) -> str:

@@ -5,25 +5,25 @@ from typing import Any
 
 import numpy as np
 
+from s3mor.algorithms.base import Algorithm
 from s3mor.data import Dataset, Feed
 from s3mor.data.chance import ORDER, VISITS, generator, uniform_p
 from s3mor.data.clicks import MOST_P
 from s3mor.experiments.setting import Setting
-from s3mor.replay import Result
+from s3mor.replay import Result, run
 from s3mor.stream import Stream
 
 SEED = 0  # of every stream
 FOLLOWED = 40  # only so many of a reader's visits are replayed, since some make a thousand
-# Every scenario's fields
-COLUMNS = ["copies", "top_p", "order", "moments", "clicks", "margin"]
-COLUMNS += ["length", "outlier_topics", "trimmed"]
 
 
 @dataclass(frozen=True)
 class Scenario:
     """The stream as it comes. A subclass changes it, and its fields become columns of the rows."""
 
-    def stream(self, source: Dataset | Feed, user: Any, setting: Setting) -> Stream:
+    def stream(self, source: Dataset | Feed | Stream, user: Any, setting: Setting) -> Stream:
+        if isinstance(source, Stream):
+            return source
         if isinstance(source, Feed):
             return source.stream(user)
         stream = source.stream(user, setting.visits // setting.burst, SEED)
@@ -33,8 +33,11 @@ class Scenario:
         """Return the setting that the algorithms get. In `setting`, the visits are the true T."""
         return setting
 
-    def more_columns(self, source: Any, user: Any, result: Result) -> dict[str, float]:
-        """Return more columns for one run."""
+    def run(self, algorithm: Algorithm, stream: Stream) -> Result:
+        return run(algorithm, stream)
+
+    def more_columns(self, source: Any, user: Any, result: Result) -> dict[str, Any]:
+        """Return more columns for one run. They replace any of the same name."""
         return {}
 
 
@@ -59,7 +62,7 @@ class Repeated(Scenario):
     copies: int
     top_p: float
 
-    def stream(self, source: Dataset | Feed, user: Any, setting: Setting) -> Stream:
+    def stream(self, source: Any, user: Any, setting: Setting) -> Stream:
         once = super().stream(source, user, setting)
         stories = np.repeat(np.arange(len(once)), self.copies)
         p = np.round(once.p * self.top_p / once.p.max(), 6)

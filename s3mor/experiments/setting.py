@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
+from difflib import get_close_matches
 from itertools import product
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 from s3mor import _validate
 from s3mor.algorithms.base import Algorithm
+from s3mor.objectives.base import Objective
 from s3mor.rules import Rules
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True)
 class Setting:
     """One point of an experiment: the shape of the stream, and what the algorithms are told.
 
@@ -44,6 +46,11 @@ class Setting:
     max_age, repeats
         A site's :class:`~s3mor.Rules`. Hand them to an algorithm as ``rules=setting.rules``. On a
         data set, `max_age` counts items. On a feed it is a timedelta, which rows give in hours.
+    objective
+        What to maximize, or None for expected coverage. :func:`sweep` sets it to its `maximize`.
+        Hand it to an algorithm as ``objective=setting.objective``.
+    own
+        The names and values of your own parameters, which :meth:`vary` adds.
 
     Examples
     --------
@@ -63,6 +70,8 @@ class Setting:
     seed: int = 0
     max_age: Any = None
     repeats: bool = True
+    objective: Objective | None = field(default=None, hash=False)
+    own: tuple[tuple[str, Any], ...] = ()
 
     def __post_init__(self) -> None:
         for name in ("k", "visits", "delta", "burst", "gap"):
@@ -75,12 +84,10 @@ class Setting:
             raise ValueError(f"visits={self.visits} is not a multiple of burst={self.burst}")
         Rules(self.max_age, self.repeats)  # which checks them
 
-    def __repr__(self) -> str:
-        unused = () if self.rules.forbids_anything else ("max_age", "repeats")
-        listed = (
-            f"{f.name}={getattr(self, f.name)!r}" for f in fields(self) if f.name not in unused
-        )
-        return f"{type(self).__qualname__}({', '.join(listed)})"
+    def __getattr__(self, name: str) -> Any:
+        if name not in (own := dict(self.own)):
+            raise AttributeError(f"this setting has no parameter {name!r}")
+        return own[name]
 
     @property
     def rules(self) -> Rules:
@@ -93,11 +100,48 @@ class Setting:
         return self.visits + self.slack
 
     def vary(self, **axes: Iterable[Any]) -> list[Setting]:
-        """Return a copy of this setting for each combination of the given values."""
-        return [
-            replace(self, **dict(zip(axes, point, strict=True)))
-            for point in product(*axes.values())
-        ]
+        """Return a copy of this setting for each combination of the given values.
+
+        A new name is a parameter of your own, whose values are numbers or words. It becomes an
+        attribute of the setting, and a column of the rows. A name that is nearly one of ours is
+        refused here, and :func:`sweep` refuses one that no algorithm reads.
+
+        Examples
+        --------
+        >>> [(s.k, s.beta) for s in Setting().vary(k=[5], beta=[0.5, 1])]
+        [(5, 0.5), (5, 1)]
+        """
+        settings = []
+        for point in product(*axes.values()):
+            values = dict(zip(axes, point, strict=True))
+            own = {n: _own(n, values.pop(n)) for n in axes if n not in [*SETTING_COLUMNS, "seed"]}
+            own = dict(self.own) | own
+            settings.append(replace(self, **values, own=tuple(sorted(own.items()))))
+        return settings
+
+
+def _own(name: str, value: object) -> object:
+    """Check a parameter of the caller's own, and return its value."""
+    if name in dir(Setting) or name in OTHER_COLUMNS:
+        raise TypeError(f"{name!r} cannot be varied, and a parameter of yours needs another name")
+    if near := get_close_matches(name.lower(), SETTING_COLUMNS, cutoff=0.8):
+        raise TypeError(f"a Setting has no {name!r}. Write {near[0]!r}, or a name less like it.")
+    if not isinstance(value, Real | str):
+        raise TypeError(f"the values of {name} must be numbers or words, not {value!r}")
+    return value
+
+
+def parameters_read(factory: Factory, setting: Setting) -> set[str]:
+    """Return the attributes of a setting that a factory reads while it makes its algorithm."""
+    read = set()
+
+    class Watched(Setting):
+        def __getattribute__(self, name: str) -> Any:
+            read.add(name)
+            return getattr(setting, name)
+
+    factory(object.__new__(Watched))
+    return read
 
 
 def memory_of(setting: Setting) -> int:
@@ -113,4 +157,8 @@ def as_cell(setting: Setting, column: str) -> Any:
 
 
 Factory = Callable[[Setting], Algorithm]
-SETTING_COLUMNS = [f.name for f in fields(Setting) if f.name != "seed"]
+SETTING_COLUMNS = [f.name for f in fields(Setting) if f.name not in ("seed", "objective", "own")]
+OTHER_COLUMNS = [
+    *["dataset", "algorithm", "user", "coverage", "expected_clicks", "upper_bound"],
+    *["oracle_calls", "response_calls", "peak_items", "seconds", "response_seconds", "bytes"],
+]

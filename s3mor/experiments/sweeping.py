@@ -3,42 +3,41 @@
 `experiment.py` says what to run, and `scenarios.py` makes each user's stream. The rest is here.
 """
 
-import warnings
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+import math
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import asdict, replace
-from itertools import islice
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from s3mor import _validate
 from s3mor.algorithms.base import Algorithm
-from s3mor.algorithms.construction import clone
 from s3mor.experiments.catalogue import find
-from s3mor.experiments.experiment import Experiment, Source, checked_sources
+from s3mor.experiments.experiment import Experiment, Source, checked_sources, name_of
 from s3mor.experiments.scenarios import Scenario
 from s3mor.experiments.setting import Factory, Setting, as_cell
 from s3mor.experiments.timing import costs
 from s3mor.experiments.workers import parallel_map
 from s3mor.objectives.base import Objective
-from s3mor.objectives.oracle import CoverageOracle
-from s3mor.replay import run
+from s3mor.objectives.coverage import ExpectedCoverage
+from s3mor.replay import Result
 from s3mor.rules import Rules
 from s3mor.stream import Stream
 from s3mor.theory.bound import upper_bound
 
 DECIMALS = 4
-PROBE = 20  # items, by whose value two objectives are told apart
+PLAIN = "expected coverage"
+TITLES = {"ExpectedCoverage": "weighted coverage", "FunctionObjective": "value of the objective"}
 
 
 def sweep(
     experiment: str | Experiment,
     *,
-    datasets: Iterable[Source] | Source | None = None,
+    datasets: Any = None,
     users: int | Iterable[Any] | None = None,
     algorithms: Mapping[str, Factory] | None = None,
-    objective: Objective | None = None,
+    maximize: Objective | None = None,
+    score_by: Objective | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
     progress: bool = False,
@@ -53,9 +52,10 @@ def sweep(
     experiment
         An :class:`Experiment`, or a key of ``EXPERIMENTS``.
     datasets
-        Names of data sets, :class:`~s3mor.data.Dataset` objects, or feeds. By default, all the
-        data sets at hand. A :class:`~s3mor.data.Feed` is replayed in true time: each user's own
-        visits replace those of the setting, and fill the column ``visits``.
+        One of these, or a list: the name of a data set, a :class:`~s3mor.data.Dataset`, a table
+        or its path for :meth:`~s3mor.data.Dataset.from_table`, a :class:`~s3mor.data.Feed`, or a
+        :class:`~s3mor.Stream`. By default, all the data sets at hand. A feed is replayed in true
+        time, and a stream as it is, for one user. Their own visits replace those of the setting.
     users
         How many users of each to run, or a list of them. By default, as many as the experiment
         has. Those of a data set are numbered from 0. Those of a feed go by their ids, and a number
@@ -63,10 +63,12 @@ def sweep(
     algorithms
         What to run in place of the experiment's algorithms: for each name, a function that takes
         a :class:`Setting` and returns an algorithm. ``ALGORITHMS`` holds the book's.
-    objective
-        What every algorithm's slates are scored by, in ``coverage`` and ``upper_bound``. It does
-        not change what they show. By default each is scored by the objective that it maximizes,
-        and if those differ, there is a warning.
+    maximize
+        The objective that the algorithms maximize, and are scored by. Yours must take it from the
+        setting, as in ``lambda s: Mine(s.k, objective=s.objective)``.
+    score_by
+        What the slates are scored by, in ``coverage`` and ``upper_bound``. It does not change what
+        the algorithms show. It is needed if they maximize different objectives.
     jobs
         How many processes to use. -1 means one for each core. A browser has only one.
     scheduler
@@ -79,7 +81,8 @@ def sweep(
     pandas.DataFrame
         With the columns ``dataset``, the setting's, ``algorithm``, ``user``, ``coverage``,
         ``oracle_calls``, ``response_calls`` (those of the costliest visit), ``peak_items`` and
-        ``expected_clicks``.
+        ``expected_clicks``. If ``coverage`` holds the value of another objective, the column
+        ``objective`` names that, and :func:`~s3mor.plots.plot_sweep` labels its axis by it.
 
     Examples
     --------
@@ -94,32 +97,31 @@ def sweep(
     """
     if not isinstance(experiment, Experiment):
         experiment = find(experiment)
-    if algorithms is not None:
+    if algorithms is None:
+        experiment.check_own_parameters()
+    else:
         experiment = replace(experiment, algorithms=algorithms)
     sources = experiment.installed() if datasets is None else checked_sources(datasets)
     if not sources:
         raise FileNotFoundError("this experiment needs a real data set; run `s3mor fetch`")
-    if objective is not None:
-        _validate.instance("objective", objective, Objective, "such as ExpectedCoverage()")
+    check_objectives(maximize=maximize, score_by=score_by)
     if isinstance(users, Iterable) and not isinstance(users, str):
         users = list(users)
     tasks = [
-        Task({"": experiment}, source, user, number, objective)
+        Task({"": experiment}, source, user, number, maximize, score_by)
         for source in sources
         for number, user in experiment.numbered_users(source, users)
     ]
     if not tasks:
         raise ValueError("the feed has no user with the visits that this experiment needs")
-    tables = [done[""] for done in parallel_map(measure, tasks, jobs, scheduler, progress)]
-    mixed = [table.attrs.pop("mixed_objectives", False) for table in tables]
-    if any(mixed) and objective is None:
-        warnings.warn(
-            "the algorithms have different objectives, and each is scored by its own, so their "
-            "coverages cannot be compared. To score all by one, give sweep an objective, as in "
-            "objective=s3mor.ExpectedCoverage().",
-            stacklevel=2,
-        )
-    return pd.concat(tables, ignore_index=True)
+    done = parallel_map(measure, tasks, jobs, scheduler, progress)
+    return pd.concat([tables[""] for tables in done], ignore_index=True)
+
+
+def check_objectives(**given: object) -> None:
+    for name, value in given.items():
+        if value is not None:
+            _validate.instance(name, value, Objective, "an Objective, such as FunctionObjective(f)")
 
 
 class Task(NamedTuple):
@@ -129,90 +131,79 @@ class Task(NamedTuple):
     source: Source
     user: Any
     number: int  # the user's place among the experiment's users, which seeds the algorithms
-    objective: Objective | None = None  # what scores the slates, if not each algorithm's own
+    maximize: Objective | None = None
+    score_by: Objective | None = None
 
 
 def measure(task: Task) -> dict[str, pd.DataFrame]:
-    """Return each experiment's rows. A stream or a run that several need is made once."""
-    cache, tables = RunCache(), {}
+    """Return each experiment's rows. A stream, a run or a bound that several need is made once."""
+    made: dict[Hashable, Any] = {}
+    tables = {}
     for name, experiment in task.experiments.items():
         if experiment.replay:
             tables[name] = experiment.replay(experiment.data_of(task.source), task.user)
             continue
-        rows, objectives = [], defaultdict(set)
-        for scenario in experiment.scenarios:
-            for row, objective_key in _rows(experiment, scenario, task, cache):
-                rows.append(row)
-                objectives[row["algorithm"]].add(objective_key)
-        tables[name] = pd.DataFrame(rows)
-        tables[name].attrs["mixed_objectives"] = len(set(map(frozenset, objectives.values()))) > 1
+        rows = pd.DataFrame(
+            row for each in experiment.scenarios for row in _rows(experiment, each, task, made)
+        )
+        tables[name] = rows.drop(columns="objective") if all(rows.objective == PLAIN) else rows
     return tables
 
 
-class RunCache(dict[Hashable, Any]):
-    def get_or_compute(
-        self, key: Hashable, make: Callable[..., Any], *args: Any, **kwargs: Any
-    ) -> Any:
-        if key not in self:
-            self[key] = make(*args, **kwargs)
-        return self[key]
-
-
 def _rows(
-    experiment: Experiment, scenario: Scenario, task: Task, cache: RunCache
-) -> Iterator[tuple[dict[str, object], Hashable]]:
-    """Yield a row for each run, with a key that tells its algorithm's objective from others."""
-    data, user = experiment.data_of(task.source), task.user
-    columns = experiment.setting_columns()
+    experiment: Experiment, scenario: Scenario, task: Task, made: dict[Hashable, Any]
+) -> Iterator[dict[str, object]]:
+    def once(key: Hashable, make: Any, *args: Any, **options: Any) -> Any:
+        if key not in made:
+            made[key] = make(*args, **options)
+        return made[key]
+
+    data, user, columns = experiment.data_of(task.source), task.user, experiment.setting_columns()
+    scorers: dict[Setting, Objective] = {}
     for name, setting in experiment.runs_for(data):
         stream_key = scenario, setting.visits, setting.burst, setting.gap
-        stream = cache.get_or_compute(stream_key, scenario.stream, data, user, setting)
+        stream = once(stream_key, scenario.stream, data, user, setting)
         setting = replace(setting, visits=len(stream.moments) or 1, seed=task.number)
-        make = experiment.algorithms[name]
-        algorithm = make(scenario.setting_for_algorithms(data, user, setting))
-        _check(name, algorithm, setting)
-        result = cache.get_or_compute((stream_key, _identity(algorithm)), run, algorithm, stream)
-        coverage = result.coverage
-        if task.objective is not None:
-            coverage = task.objective.value(stream[i] for slate in result.slates for i in slate)
+        if task.maximize is not None:
+            setting = replace(setting, objective=task.maximize)
+        algorithm = _made(experiment, name, scenario.setting_for_algorithms(data, user, setting))
+        result = once((stream_key, _identity(algorithm, setting)), scenario.run, algorithm, stream)
+        # Unless the caller names an objective, that of the first algorithm scores them all.
+        wanted = task.score_by, setting.objective, algorithm.shown.objective
+        scorer = scorers.setdefault(setting, next(f for f in wanted if f is not None))
+        score = _score(scorer, algorithm, result, stream)
+        if task.score_by is None and not math.isclose(score, result.coverage, abs_tol=1e-6):
+            raise ValueError(
+                f"algorithms[{name!r}] maximizes another objective than the rest. Give sweep "
+                "maximize=, and hand that on, as in lambda s: Mine(s.k, objective=s.objective). "
+                "Or, to compare algorithms that have different objectives, give it score_by=."
+            )
         row = {
-            "dataset": data.name,
+            "dataset": name_of(data),
             **{column: as_cell(setting, column) for column in columns},
             "visits": len(stream.moments),
             **asdict(scenario),
+            "objective": _title(scorer),
             "algorithm": name,
             "user": user,
-            "coverage": round(coverage, DECIMALS),
+            "coverage": round(score, DECIMALS),
             "oracle_calls": result.oracle_calls,
             "response_calls": max(result.calls_by_visit, default=0),
             "peak_items": result.peak_items,
-            **scenario.more_columns(data, user, result),
+            **(more := scenario.more_columns(data, user, result)),
         }
         if experiment.upper_bound:
-            row["upper_bound"] = _bound(clone(algorithm), task.objective, stream, stream_key, cache)
+            k, rules = algorithm.k, algorithm.rules
+            key = stream_key, k, rules, _is_plain(scorer) or setting
+            bound = once(key, upper_bound, stream, k, objective=scorer, rules=rules)
+            row["upper_bound"] = round(bound, DECIMALS)
         if experiment.timed:
             row |= costs(algorithm, stream)
-        row["expected_clicks"] = round(result.expected_clicks, DECIMALS)
-        yield row, _objective_key(algorithm, stream)
+        yield row | {"expected_clicks": round(result.expected_clicks, DECIMALS)} | more
 
 
-def _bound(
-    algorithm: Algorithm,
-    objective: Objective | None,
-    stream: Stream,
-    stream_key: Hashable,
-    cache: RunCache,
-) -> float:
-    """Return the upper bound for the algorithm's k and rules, and `objective` or else its own."""
-    problem = {"objective": objective, "rules": algorithm._s3mor.rules}
-    key: Hashable = stream_key, algorithm.k, problem["rules"]
-    if objective is None:
-        problem["objective"] = algorithm.shown.objective
-        key = key, _objective_identity(algorithm)
-    return round(cache.get_or_compute(key, upper_bound, stream, algorithm.k, **problem), DECIMALS)
-
-
-def _check(name: str, algorithm: object, setting: Setting) -> None:
+def _made(experiment: Experiment, name: str, setting: Setting) -> Algorithm:
+    algorithm = experiment.algorithms[name](setting)
     if not isinstance(algorithm, Algorithm):
         raise TypeError(f"algorithms[{name!r}] must return an Algorithm, not {algorithm!r}")
     if setting.rules.forbids_anything and algorithm.rules != setting.rules:
@@ -220,28 +211,32 @@ def _check(name: str, algorithm: object, setting: Setting) -> None:
             f"the setting has {setting.rules}, but algorithms[{name!r}] made {algorithm!r}. "
             "Hand it the setting's rules, as in lambda s: LMGreedy(s.k, rules=s.rules)."
         )
+    return algorithm
 
 
-def _objective_identity(algorithm: Algorithm) -> Hashable:
-    """Return a key that is equal only for expected coverage with equal weights."""
-    if isinstance(algorithm.shown, CoverageOracle):
-        return frozenset(algorithm.shown.state.weights.items())
-    return object()
+def _score(scorer: Objective, algorithm: Algorithm, result: Result, stream: Stream) -> float:
+    if _is_plain(scorer) and _is_plain(algorithm.shown.objective):
+        return result.coverage
+    return scorer.value(stream[position] for slate in result.slates for position in slate)
 
 
-def _objective_key(algorithm: Algorithm, stream: Stream) -> Hashable:
-    """Return a key that differs for objectives that are plainly different.
-
-    Objectives cannot be compared as such, so it has their weights, and their value for some items.
-    """
-    weights = algorithm.shown.state.weights if isinstance(algorithm.shown, CoverageOracle) else {}
-    value = algorithm.shown.objective.value(islice(stream, PROBE))
-    return frozenset((t, w) for t, w in weights.items() if w != 1), f"{value:.6g}"
+def _title(objective: Objective) -> str:
+    kind = type(objective).__name__
+    return PLAIN if _is_plain(objective) else TITLES.get(kind, f"value of {kind}")
 
 
-def _identity(algorithm: Algorithm) -> Hashable:
-    """Return a key that is equal only for algorithms of one class, made from equal numbers."""
-    args, kwargs = algorithm._s3mor.arguments
-    if all(isinstance(value, int | float | Rules | None) for value in (*args, *kwargs.values())):
-        return type(algorithm), args, tuple(kwargs.items())
+def _is_plain(objective: Objective) -> bool:
+    """Tell whether it is the paper's objective: expected coverage, with no weights."""
+    return type(objective) is ExpectedCoverage and not objective._s3mor.weights
+
+
+def _identity(algorithm: Algorithm, setting: Setting) -> Hashable:
+    """Return a key that is equal only for algorithms of one class, made from equal arguments."""
+    args, options = algorithm._s3mor.arguments
+    arguments = [
+        (name, id(value) if value is setting.objective and value is not None else value)
+        for name, value in [*enumerate(args), *options.items()]
+    ]
+    if all(isinstance(value, int | float | Rules | None) for _, value in arguments):
+        return type(algorithm), *arguments
     return object()

@@ -22,6 +22,8 @@ def parallel_map(
 ) -> Iterator[Any]:
     """Yield `work(task)` for each task, in order. The progress bar counts a task as a user."""
     check_jobs(jobs)
+    if not tasks:
+        return
     with ExitStack() as stack:
         done: Iterator[Any] = map(work, tasks)
         if (jobs != 1 and sys.platform != "emscripten") or scheduler is not None:

@@ -1,6 +1,6 @@
 """Curves of an experiment's rows, with a panel for each data set."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
 import matplotlib.pyplot as plt
@@ -8,14 +8,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import EngFormatter, MaxNLocator, NullFormatter
-from numpy.typing import NDArray
 
 from s3mor.data import DATASETS, FEEDS, title
-from s3mor.experiments.paired import check_rows, interval, percent, standard_errors
-from s3mor.plots.lines import label_lines
-from s3mor.plots.style import ALIASES, GREY, NARROW, REAL_FONTS, SPARE, looks
+from s3mor.experiments.paired import check_rows, percent, standard_errors
+from s3mor.plots.lines import add_legend, label_lines
+from s3mor.plots.style import GREY, NARROW, REAL_FONTS, line_looks
 
 LABELS = {
     "k": "slate size $k$",
@@ -25,9 +23,9 @@ LABELS = {
     "epsilon": "step $\\varepsilon$",
     "gap": "new items between visits",
     "memory": "pool size $M$",
-    "coverage": "expected coverage",
     "peak_items": "items held",
 }
+FAINT = {"color": GREY, "linewidth": 1.1, "markersize": 5, "linestyle": "-", "zorder": 1.9}
 RESAMPLES = 1000
 
 
@@ -42,11 +40,13 @@ def plot_sweep(
     highlight: str | Iterable[str] | None = None,
     spread: bool = False,
     labels: Mapping[str, str] | None = None,
+    ax: Axes | Iterable[Axes] | None = None,
 ) -> Figure:
     """Draw the mean of `y` against `x`, with a panel for each data set.
 
-    Each algorithm has a line, and a band for its 95% t-interval over the users. Saved as a PDF,
-    the figure embeds real fonts.
+    Each algorithm has a line, and a band for its 95% t-interval over the users. If some were run
+    for more users than others, only the users that all share are drawn, and the panel's title
+    counts them. Saved as a PDF, the figure embeds real fonts.
 
     Parameters
     ----------
@@ -68,6 +68,8 @@ def plot_sweep(
         a 95% bootstrap interval.
     labels
         What to call some of the algorithms in the figure. They keep their colours.
+    ax
+        Axes to draw on, one for each data set, in place of a new figure.
 
     Examples
     --------
@@ -77,68 +79,98 @@ def plot_sweep(
     >>> figure.axes[0].get_title(), figure.get_supylabel()
     ('Beer stand-in', 'per cent of Storm(T)')
     """
-    _check(rows, x, y)
+    check_rows(rows, x, y)
+    if rows.duplicated(["dataset", "algorithm", "user", x]).any():
+        raise ValueError(f"rows has several settings for one value of {x}; keep one of them")
     if spread and relative_to is not None:
         raise ValueError("spread is that of the users' own values, so it takes no relative_to")
+    x_label, y_label = label(rows, x), label(rows, y)
+    y_label = f"standard deviation of {y_label}" if spread else y_label
+    sizes, rows = rows.groupby("dataset").size(), _shared_users(rows, x)
     if relative_to is not None:
-        rows, y = relative(rows, x, relative_to, y)
-    palette, markers = looks(rows.algorithm)
-    stressed = list(
-        palette if highlight is None else [highlight] if isinstance(highlight, str) else highlight
-    )
-    if unknown := [name for name in stressed if name not in palette]:
-        raise ValueError(f"highlight must be among {', '.join(palette)}, not {unknown[0]!r}")
-    if highlight is not None:  # the second spare colour is a grey, which would not stand out
-        palette |= {name: SPARE[-1][0] for name in stressed if palette[name] == SPARE[1][0]}
-    palette = {name: colour if name in stressed else GREY for name, colour in palette.items()}
-    drawn: dict[str, Line2D] = {}
+        rows, y = _relative(rows, x, relative_to, y), "per cent"
+        y_label = f"per cent of {relative_to.replace('upper_bound', 'the upper bound')}"
+    looks = line_looks(rows.algorithm)
+    stressed = [highlight] if isinstance(highlight, str) else list(highlight or looks)
+    if unknown := [name for name in stressed if name not in looks]:
+        raise ValueError(f"highlight must be among {', '.join(looks)}, not {unknown[0]!r}")
+    looks = {name: look if name in stressed else look | FAINT for name, look in looks.items()}
+    names = {name: (labels or {}).get(name, name) for name in looks}
 
-    def draw(panel: pd.DataFrame, axes: Axes) -> None:
-        for key, own in panel.groupby("algorithm", sort=False):
-            name, points = str(key), _points(own, x, y, spread)
-            look: dict[str, Any] = {"color": palette[name], "marker": markers[name]}
+    grid = _panels(len(sizes)) if ax is None else np.ravel(cast(Any, ax)).tolist()
+    if len(grid) != len(sizes):
+        raise ValueError(f"ax must have one Axes for each of the {len(sizes)} data sets")
+    for axes, (dataset, panel) in zip(grid, rows.groupby("dataset", sort=False), strict=True):
+        drawn = {}
+        for name, own in panel.groupby("algorithm", sort=False):
+            points = _points(own, x, y, spread)
+            (drawn[names[name]],) = axes.plot(points.index, points.middle, **looks[name])
             if name in stressed:
                 band = points.index, points.low, points.high
-                axes.fill_between(*band, color=palette[name], alpha=0.2, linewidth=0)
-                if ALIASES.get(name, name) == "Storm(T)":  # or it hides under Storm(T′)
-                    look |= {"linestyle": "--", "zorder": 2.1}
-            else:
-                look |= {"linewidth": 1.1, "markersize": 5, "zorder": 1.9}
-            (drawn[name],) = axes.plot(points.index, points.middle, markeredgewidth=0, **look)
-        if pd.api.types.is_integer_dtype(panel[x]):
-            axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
+                axes.fill_between(*band, color=looks[name]["color"], alpha=0.2, linewidth=0)
+        shared = f" ({panel.user.nunique()} shared users)" if len(panel) < sizes[dataset] else ""
+        axes.set_title(title(str(dataset)) + shared, parse_math=False)
+        set_ticks(axes, panel[x], logx, logy)
+        if ax is not None:
+            axes.set_xlabel(x_label, parse_math=x in LABELS)
+            axes.set_ylabel(y_label, parse_math=y in LABELS)
 
-    figure = panels(rows, draw, x, y, logx=logx, logy=logy)
-    if spread:
-        label = f"standard deviation of {figure.get_supylabel()}"
-        figure.supylabel(label, size="medium", parse_math=y in LABELS)
-    if highlight is not None and len(figure.axes) == 1:
-        figure.set_figwidth(NARROW)
-        label_lines(figure.axes[0], {(labels or {}).get(n, n): line for n, line in drawn.items()})
+    figure, keys = cast(Figure, grid[0].figure), {names[name]: look for name, look in looks.items()}
+    if ax is not None:
+        add_legend(grid[0], keys)
         return figure
-    return with_legend(figure, palette, markers, labels)
+    figure.supxlabel(x_label, size="medium", parse_math=x in LABELS)
+    figure.supylabel(y_label, size="medium", parse_math=y in LABELS)
+    if highlight is not None and len(grid) == 1:
+        figure.set_figwidth(NARROW)
+        label_lines(grid[0], drawn)
+    else:
+        short = len(keys) in (4, 7, 8) and max(map(len, keys)) < 12
+        add_legend(figure, keys, loc="outside upper center", ncols=4 if short else 3)
+    return figure
+
+
+def label(rows: pd.DataFrame, column: str) -> str:
+    """Return what an axis calls a column. For `coverage`, that is the objective that scored it."""
+    if column != "coverage":
+        return LABELS.get(column, column.replace("_", " "))
+    objectives = rows.get("objective", pd.Series([None])).fillna("expected coverage").unique()
+    if len(objectives) > 1:
+        raise ValueError(f"rows mixes different objectives: {', '.join(objectives)}")
+    return objectives[0]
+
+
+def _shared_users(rows: pd.DataFrame, x: str) -> pd.DataFrame:
+    """Keep the users for whom every algorithm was run, on their data set and at their `x`."""
+    datasets = set(rows.dataset)
+    for cell in {"dataset"}, {"dataset", x}:
+        of_cell, of_user = (
+            rows.groupby(list(by), observed=True).algorithm.transform("nunique")
+            for by in (cell, cell | {"user"})
+        )
+        rows = rows[of_user == of_cell]
+    if lost := datasets - set(rows.dataset):
+        raise ValueError(f"on {min(lost)}, no user has a value of {x} for every algorithm")
+    return rows
 
 
 def _points(rows: pd.DataFrame, x: str, y: str, spread: bool) -> pd.DataFrame:
     """Return one line and its band: `middle`, `low` and `high` for each value of `x`."""
     users = rows.dropna(subset=y).groupby(x, sort=rows[x].dtype.kind != "O", observed=True)[y]
     if spread:
-        ends = [_spread_interval(values.to_numpy()) for _, values in users]
-        low, high = np.reshape(ends, (-1, 2)).T
+        low, high = (users.agg(_resampled_spread, end) for end in (0.025, 0.975))
         return pd.DataFrame({"middle": users.std(), "low": low, "high": high})
     mean, half = users.mean(), users.sem() * standard_errors(users.count())
     return pd.DataFrame({"middle": mean, "low": mean - half, "high": mean + half})
 
 
-def _spread_interval(values: NDArray[Any]) -> NDArray[Any]:
-    if len(values) < 2:
-        return np.full(2, np.nan)
+def _resampled_spread(values: pd.Series, quantile: float) -> float:
     resampled = np.random.default_rng(0).choice(values, (RESAMPLES, len(values)))
-    return np.percentile(resampled.std(axis=1, ddof=1), [2.5, 97.5])
+    return pd.DataFrame(resampled).std(axis=1).quantile(quantile)
 
 
-def relative(rows: pd.DataFrame, x: str, to: str, y: str = "coverage") -> tuple[pd.DataFrame, str]:
-    """Add a column with `y` in per cent of an algorithm's, or of a column. Return its name too."""
+def _relative(rows: pd.DataFrame, x: str, to: str, y: str) -> pd.DataFrame:
+    """Add the column "per cent", with `y` in per cent of an algorithm's, or of a column."""
     keys = list(dict.fromkeys(["dataset", x, "user"]))
     if to in set(rows.algorithm):
         own = rows[rows.algorithm == to]
@@ -153,24 +185,7 @@ def relative(rows: pd.DataFrame, x: str, to: str, y: str = "coverage") -> tuple[
         names = ", ".join(rows.algorithm.unique())
         raise ValueError(f"relative_to must be a column or one of {names}, not {to!r}")
     values = rows.set_index(["dataset", x, "algorithm", "user"], drop=False)[y]
-    name = f"per cent of {'the upper bound' if to == 'upper_bound' else to}"
-    return rows.assign(**{name: percent(values, pd.Series(whole, values.index)).to_numpy()}), name
-
-
-def with_legend(
-    figure: Figure,
-    palette: dict[str, str],
-    markers: dict[str, str],
-    labels: Mapping[str, str] | None = None,
-) -> Figure:
-    """Put one legend above the panels. A name shows as it is, even with `$` or a leading `_`."""
-    keys = [Line2D([], [], color=palette[name], marker=markers[name]) for name in palette]
-    names = [(labels or {}).get(name, name) for name in palette]
-    columns = 4 if len(keys) in (4, 7, 8) and max(map(len, names)) < 12 else 3
-    legend = figure.legend(keys, ["?"] * len(keys), loc="outside upper center", ncols=columns)
-    for text, name in zip(legend.get_texts(), names, strict=True):
-        text.set(text=name, parse_math=False)
-    return figure
+    return rows.assign(**{"per cent": percent(values, pd.Series(whole, values.index)).to_numpy()})
 
 
 class PrintableFigure(Figure):
@@ -181,47 +196,38 @@ class PrintableFigure(Figure):
             super().savefig(*args, **options)
 
 
-def panels(
-    rows: pd.DataFrame,
-    draw: Callable[[pd.DataFrame, Axes], None],
-    x: str,
-    y: str,
-    *,
-    logx: bool = False,
-    logy: bool = False,
-) -> Figure:
-    """Call `draw` for each data set, and give the panels common labels."""
-    count = rows.dataset.nunique()
-    across = min(count, 2)  # more would be too small on a phone
+def _panels(count: int) -> list[Axes]:
+    """Make a figure two panels wide, which a phone can show, or three if that leaves no hole."""
+    across = 3 if count % 6 == 3 else min(count, 2)
     down = -(-count // across)
-    size = (6.4, 4.2) if count == 1 else (6.8, 1.1 + down * 2.3)
+    size = (6.4, 4.2) if count == 1 else (3.4 + 1.7 * across, 1.1 + 2.3 * down)
     figure = plt.figure(figsize=size, layout="constrained", FigureClass=PrintableFigure)
-    for place, (name, panel) in enumerate(rows.groupby("dataset", sort=False), start=1):
-        axes = figure.add_subplot(down, across, place)
-        draw(panel, axes)
-        axes.set(xlabel=None, ylabel=None)
-        axes.set_title(title(str(name)), parse_math=False)
-        for axis, log, scale in (
-            (axes.xaxis, logx, axes.set_xscale),
-            (axes.yaxis, logy, axes.set_yscale),
-        ):
-            if log:
-                scale("log")
-                axis.set_major_formatter("{x:,.10g}")
-                axis.set_minor_formatter(NullFormatter())
-            elif axis.get_data_interval()[1] >= 1e4:
-                axis.set_major_formatter(EngFormatter(sep=""))
-    for label, column in (figure.supxlabel, x), (figure.supylabel, y):
-        text = LABELS.get(column, column.replace("_", " "))
-        label(text, size="medium", parse_math=column in LABELS)
-    return figure
+    return grid_of(figure, count, across)
 
 
-def numbers(rows: pd.DataFrame, x: str, y: str = "coverage", decimals: int = 2) -> pd.DataFrame:
-    """Return what :func:`plot_sweep` draws, as text: each mean, and half of its interval."""
-    by = ["dataset", x, "algorithm"]
-    cells = interval(rows.set_index([*by, "user"])[y], by)
-    return spread_out(plus_minus(cells, decimals))
+def grid_of(figure: Figure, count: int, across: int) -> list[Axes]:
+    """Add panels to a figure. Those of a last row that is not full stand in its middle."""
+    full, left = divmod(count, across)
+    cells = figure.add_gridspec(full + bool(left), 2 * across)
+    places = [divmod(place, across) for place in range(count)]
+    starts = [(row, 2 * column + (across - left) * (row == full)) for row, column in places]
+    return [figure.add_subplot(cells[row, start : start + 2]) for row, start in starts]
+
+
+def set_ticks(axes: Axes, x: pd.Series | pd.Index, logx: bool = False, logy: bool = False) -> None:
+    """Set the scales, with whole numbers for a whole `x`, and short ones for large values."""
+    if pd.api.types.is_integer_dtype(x):
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    for axis, log, scale in (
+        (axes.xaxis, logx, axes.set_xscale),
+        (axes.yaxis, logy, axes.set_yscale),
+    ):
+        if log:
+            scale("log")
+            axis.set_major_formatter("{x:,.10g}")
+            axis.set_minor_formatter(NullFormatter())
+        if axis.get_data_interval()[1] >= 1e4:
+            axis.set_major_formatter(EngFormatter(sep=""))
 
 
 def plus_minus(cells: pd.DataFrame, decimals: int = 1, sign: str = "") -> pd.Series:
@@ -231,11 +237,6 @@ def plus_minus(cells: pd.DataFrame, decimals: int = 1, sign: str = "") -> pd.Ser
     return pd.Series([cell.replace("-", "−") for cell in written], cells.index)
 
 
-def spread_out(cells: pd.Series) -> pd.DataFrame:
-    """Turn the last level of the index into columns, and give data sets their titles and order."""
-    return in_order(cells.unstack()[cells.index.unique(-1)].rename_axis(columns=None))
-
-
 def in_order(frame: pd.DataFrame) -> pd.DataFrame:
     """Give the data sets in the index their titles, and the book's order."""
     place = {name: i for i, name in enumerate({**DATASETS, **FEEDS})}
@@ -243,9 +244,3 @@ def in_order(frame: pd.DataFrame) -> pd.DataFrame:
         key=lambda level: level.map(place) if level.name == "dataset" else level
     )
     return frame.rename(title, level="dataset")
-
-
-def _check(rows: pd.DataFrame, x: str, y: str) -> None:
-    check_rows(rows, x, y)
-    if rows.duplicated(["dataset", "algorithm", "user", x]).any():
-        raise ValueError(f"rows has several settings for one value of {x}; keep one of them")

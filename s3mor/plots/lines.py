@@ -1,6 +1,7 @@
-"""Name lines at their ends, in place of a legend."""
+"""Name lines: at their ends, or in a legend."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,6 +9,14 @@ from matplotlib.lines import Line2D
 from scipy.optimize import isotonic_regression
 
 from s3mor.plots.style import GREY
+
+
+def add_legend(parent: Any, looks: Mapping[str, dict[str, Any]], **options: Any) -> None:
+    """Give a figure or axes a legend. A name shows as it is, even with `$` or a leading `_`."""
+    keys = [Line2D([], [], **look) for look in looks.values()]
+    legend = parent.legend(keys, ["?"] * len(keys), **options)
+    for text, name in zip(legend.get_texts(), looks, strict=True):
+        text.set(text=name, parse_math=False)
 
 
 def label_lines(axes: Axes, lines: Mapping[str, Line2D] | None = None, size: float = 11) -> None:

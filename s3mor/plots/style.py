@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import cycle
+from typing import Any
 
 import seaborn as sns
 
@@ -20,19 +21,15 @@ STYLES = {
     "Sieve++, reminded": ("#A85A00", "H"),
 }
 STYLES["Storm"] = STYLES["Storm(T′)"]
-# In a small label the prime is easy to miss, so the book's figures spell these two out.
-SPELT_OUT = {"Storm(T)": "Storm, told T", "Storm(T′)": "Storm, told a bound"}
-ALIASES = {long: short for short, long in SPELT_OUT.items()}
-for _name in "Ladder++", "Shortlist":  # the stored rows say "(2k)", which reads as 2,000
-    SPELT_OUT[f"{_name} (2k)"] = f"{_name}, 2 slates"
-    ALIASES |= dict.fromkeys([f"{_name} (2k)", f"{_name}, 2 slates"], _name)
-SPARE = [
-    ("#D55E00", "*"),
-    ("#777777", "h"),
-    ("#A6A000", r"$\clubsuit$"),
-    ("#882255", "d"),
-    ("#00778B", r"$\spadesuit$"),
-]
+# The stored rows say "(2k)", which reads as 2,000.
+SPELT_OUT = {f"{name} (2k)": f"{name}, 2 slates" for name in ("Ladder++", "Shortlist")}
+for _stored, _spelt in SPELT_OUT.items():
+    STYLES[_stored] = STYLES[_spelt] = STYLES[_stored.removesuffix(" (2k)")]
+# For any other name. Five colours and four markers make twenty different pairs.
+SPARE_COLOURS = ["#D55E00", "#882255", "#A6A000", "#00778B", "#8C6D31"]
+SPARE_MARKERS = ["*", "h", "d", "<"]
+# Lines that lie close together differ in their dashes too.
+DASHES = {"Storm(T)": (0, (4, 1.5)), "Storm(T′)": (0, (1, 1.2)), "Preemption": (0, (5, 1, 1, 1))}
 NARROW = 5.4  # inches, at which a single panel can be read on a phone
 GREY = "#A0A0A0"
 REAL_FONTS = {"pdf.fonttype": 42, "ps.fonttype": 42}  # many venues refuse the default, Type 3
@@ -63,6 +60,17 @@ def looks(names: Iterable[str]) -> tuple[dict[str, str], dict[str, str]]:
 
     A name that is not the book's gets a spare colour and marker.
     """
-    spare = cycle(SPARE)
-    styles = {n: STYLES.get(ALIASES.get(n, n)) or next(spare) for n in dict.fromkeys(names)}
+    spare = zip(cycle(SPARE_COLOURS), cycle(SPARE_MARKERS))
+    styles = {n: STYLES.get(n) or next(spare) for n in dict.fromkeys(names)}
     return {n: s[0] for n, s in styles.items()}, {n: s[1] for n, s in styles.items()}
+
+
+def line_looks(names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Return, for each algorithm, the keywords that make matplotlib draw its line."""
+    colours, markers = looks(names)
+    return {
+        name: {"color": colour, "marker": markers[name], "markeredgewidth": 0}
+        | ({"markersize": 10} if markers[name] == "*" else {})
+        | ({"linestyle": DASHES[name], "zorder": 2.1} if name in DASHES else {})
+        for name, colour in colours.items()
+    }

@@ -1,45 +1,54 @@
-"""The figures and tables of the chapters on the experiments, and `make figures`."""
+"""The rows and tables of the chapters on the experiments."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from book.tools import ROOT, figures
-from s3mor.experiments.folder import RESULTS, read_rows
-from s3mor_book.figures import paper_figures, table_2, three_digits
+from book.tools import ROOT
+from s3mor.data import Dataset
+from s3mor.experiments import load_rows
+from s3mor.experiments.paper import EXPERIMENTS, LOOSE, PAPER
+from s3mor_book import figures
 from s3mor_book.prose import titled
 
-
-@pytest.fixture(scope="module")
-def stored():
-    return {name: read_rows(ROOT / RESULTS / f"{name}.csv") for name in figures.SHOWN}
-
-
-def headings(sheet):
-    return [axes.get_title() for axes in sheet.draw().axes]
+SETTINGS = {name: experiment.settings for name, experiment in EXPERIMENTS.items()}
+FEW = {name: settings[:1] for name, settings in SETTINGS.items()}
+SHOP = Dataset("shop", np.random.default_rng(0).random((60, 12)) < 0.2)
 
 
-def test_a_set_that_a_reader_supplies_takes_its_stand_ins_place(stored):
-    def with_amazon(rows):
-        own = rows[rows.dataset == "amazon-stand-in"].assign(dataset="amazon")
-        return pd.concat([rows, own])
-
-    assert headings(paper_figures(stored)[2])[2] == "(c) Amazon stand-in"
-    supplied = {name: with_amazon(rows) for name, rows in stored.items()}
-    assert headings(paper_figures(supplied)[2])[2:4] == ["(c) Amazon", "Delicious"]
-    assert ("Runtime (s)", "Amazon") in table_2(supplied["timings"], supplied["k"]).index
+@pytest.fixture
+def stored(monkeypatch, tmp_path):
+    monkeypatch.chdir(ROOT)
+    monkeypatch.setenv("S3MOR_DATA", str(tmp_path))
+    monkeypatch.setattr("s3mor.experiments.loading.COMPILED", False)  # the chapters check them
 
 
-def test_a_time_has_three_digits():
-    assert list(map(three_digits, [35.13, 0.72, 0.0042912])) == ["35.13", "0.72", "0.00429"]
+def test_fewer_users_and_points_come_from_the_stored_rows(stored, capsys):
+    rows, original = figures.rows_for(FEW, ["Amazon", "reuters"], users=3, seconds=0)
+    wanted = "k == 1 and user < 3 and dataset in ['amazon-stand-in', 'reuters']"
+    assert rows["k"].equals(load_rows("k").query(wanted).reset_index(drop=True))
+    assert not original and "Computed" not in capsys.readouterr().out
 
 
-def test_make_figures_computes_the_stored_rows_and_writes_every_figure(stored, tmp_path):
-    results = figures.compute(["beer-stand-in", "movielens"], users=2, jobs=1)
-    for name in figures.SHOWN.keys() - {"timings"}:
-        assert len(results[name].merge(stored[name])) == len(results[name]) > 0
-    figures.write(results, tmp_path)
-    names = {f"figure-{n}.{kind}" for n in (2, 3, 4, 7, 8, 9, 10, 11) for kind in ("pdf", "png")}
-    assert {path.name for path in tmp_path.iterdir()} == names | {"table-2.csv", "table-2.tex"}
+def test_another_grid_is_computed_on_the_data_at_hand_and_drawn(stored, capsys):
+    changed = FEW | {"k": LOOSE.vary(k=[2, 4])}
+    rows, original = figures.rows_for(changed, ["Beer", "reuters"], users=50, seconds=0)
+    [panel] = figures.pictures(rows)[2].sheet.panels
+    assert list(panel.values.index) == [2, 4] and not original
+    assert (rows["k"].user.nunique(), rows["visits"].user.nunique()) == (2, 50)
+    said = capsys.readouterr().out
+    assert "Computed here: k, for 2 users of Beer stand-in" in said and "here: Reuters" in said
+
+
+def test_in_an_empty_folder_every_figure_has_lines(monkeypatch, tmp_path, capsys):
+    monkeypatch.chdir(tmp_path)
+    rows, original = figures.rows_for(FEW, [SHOP], users=3, seconds=60)
+    for picture in figures.pictures(rows).values():
+        assert picture.sheet.panels
+        assert all(panel.values.notna().all(axis=None) for panel in picture.sheet.panels)
+    assert all(name in repr(figures.costs_table(rows["timings"], "Runtime (s)")) for name in PAPER)
+    said = capsys.readouterr().out
+    assert not original and "3 users of shop" in said and "stored rows" not in said
 
 
 def test_a_table_has_titles_in_the_books_order_and_no_2k():

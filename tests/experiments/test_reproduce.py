@@ -5,6 +5,7 @@ import shutil
 import pandas as pd
 import pytest
 
+import s3mor
 from s3mor.experiments import (
     ALGORITHMS,
     Experiment,
@@ -52,7 +53,6 @@ def count_users(monkeypatch, stop_at=None):
         users.append(task.user)
         return sweeping.measure(task)
 
-    monkeypatch.setattr(reproducing, "measure", counted)
     monkeypatch.setattr(rerun, "measure", counted)
     return users
 
@@ -63,6 +63,7 @@ def test_it_stores_the_sweeps_rows_with_their_provenance(tmp_path):
     assert folder.read_rows(tmp_path / "tiny.csv").equals(sweep("tiny", datasets=BEER))
     provenance = json.loads((tmp_path / "provenance.json").read_text())
     assert set(provenance["tiny"][BEER]) == {"seed", "versions"}
+    assert provenance["version"] == s3mor.__version__
     assert "cores" in provenance["timed"][BEER]["hardware"]
 
 
@@ -178,7 +179,7 @@ def test_a_kept_run_does_not_stand_for_other_data(tmp_path, monkeypatch):
     users = count_users(monkeypatch)
     for text in "1 oil\n2 gas\n", "1 oil\n2 gas\n3 tin\n":
         stories.write_text(text)
-        rerun.first_user("tiny", ["reuters"])
+        rerun.keep({"tiny": ["reuters"]})
     assert users == [0, 0]
 
 

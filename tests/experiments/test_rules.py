@@ -9,6 +9,8 @@ import pytest
 import s3mor
 from s3mor.data import Dataset, load_feed
 from s3mor.experiments import ALGORITHMS, Experiment, Setting, leads, sweep
+from s3mor.experiments.factories import named
+from s3mor.experiments.paper import PAPER
 from s3mor.experiments.variants import Reminded
 
 SHOP = Dataset("shop", np.random.default_rng(1).random((150, 10)) < 0.3)
@@ -16,9 +18,9 @@ RULED = Setting(k=2, visits=4, exact=True, max_age=30, repeats=False)
 
 
 def test_a_sweep_runs_and_bounds_the_ruled_problem():
-    experiment = Experiment([RULED], ALGORITHMS, users=1, upper_bound=True)
+    experiment = Experiment([RULED], named(*PAPER), users=1, upper_bound=True)
     rows = sweep(experiment, datasets=[SHOP]).set_index("algorithm")
-    assert list(rows.index) == list(ALGORITHMS)
+    assert list(rows.index) == PAPER
     stream, greedy = SHOP.stream(0, 4), rows.loc["LMGreedy"]
     result = s3mor.run(s3mor.LMGreedy(2, rules=RULED.rules), stream)
     expected = (
@@ -50,12 +52,6 @@ def test_on_a_feed_the_limit_is_in_true_time_and_rows_give_it_in_hours():
         t - stream[i].time for t, s in zip(feed.visit_times(user), slates, strict=True) for i in s
     ]
     assert ages and timedelta(0) <= min(ages) <= max(ages) <= year
-
-
-def test_a_setting_shows_its_rules_only_if_it_has_some():
-    assert "max_age" not in repr(Setting()) and repr(RULED).endswith("max_age=30, repeats=False)")
-    with pytest.raises(ValueError, match="max_age must be positive"):
-        Setting(max_age=0)
 
 
 @pytest.mark.parametrize("user", range(3))

@@ -11,9 +11,11 @@ import pytest
 
 import s3mor
 from s3mor.data import Dataset
-from s3mor.experiments import ALGORITHMS, Experiment, Setting, sweep, sweeping
+from s3mor.experiments import ALGORITHMS, Experiment, Setting, leads, scenarios, sweep
+from s3mor.experiments.factories import named
+from s3mor.experiments.paper import PAPER
 from s3mor.experiments.scenarios import in_bursts
-from s3mor.plots.curves import numbers, plot_sweep
+from s3mor.plots import plot_sweep
 from tests.helpers import PlainCoverage
 
 RELEASED_FEED = Path(__file__).parents[1] / "release" / "feed"
@@ -67,9 +69,9 @@ def test_rows_are_the_same_on_a_dask_cluster():
 
 def test_equal_runs_are_made_once(monkeypatch):
     made = []
-    monkeypatch.setattr(sweeping, "run", lambda *args: made.append(args) or s3mor.run(*args))
-    rows = sweep(Experiment(Setting().vary(delta=[2, 5]), ALGORITHMS, users=1), datasets=SHOP)
-    assert (len(rows), len(made)) == (22, 12)  # only Storm++ depends on δ
+    monkeypatch.setattr(scenarios, "run", lambda *args: made.append(args) or s3mor.run(*args))
+    rows = sweep(Experiment(Setting().vary(delta=[2, 5]), named(*PAPER), users=1), datasets=SHOP)
+    assert (len(rows), len(made)) == (12, 7)  # only Storm++ depends on δ
 
 
 def test_runs_that_differ_only_in_their_objective_are_kept_apart():
@@ -81,12 +83,14 @@ def test_runs_that_differ_only_in_their_objective_are_kept_apart():
 
 
 @pytest.mark.parametrize("objective", [s3mor.ExpectedCoverage({0: 90}), PlainCoverage({0: 90})])
-@pytest.mark.filterwarnings("ignore:the algorithms have different objectives")
-def test_the_bound_is_that_of_the_algorithms_own_objective(objective):
-    both = {"plain": ALGORITHMS["LMGreedy"], "w": lambda s: s3mor.LMGreedy(3, objective=objective)}
-    rows = sweep(Experiment([Setting(k=2)], both, users=1, upper_bound=True), datasets=SHOP)
-    stream = SHOP.stream(0, 10)
-    bounds = s3mor.upper_bound(stream, 2), s3mor.upper_bound(stream, 3, objective=objective)
+def test_the_bound_is_that_of_the_objective_and_of_the_algorithms_own_k(objective):
+    both = {
+        "two": ALGORITHMS["LMGreedy"],
+        "three": lambda s: s3mor.LMGreedy(3, objective=objective),
+    }
+    experiment = Experiment([Setting(k=2)], both, users=1, upper_bound=True)
+    rows = sweep(experiment, datasets=SHOP, maximize=objective)
+    bounds = [s3mor.upper_bound(SHOP.stream(0, 10), k, objective=objective) for k in (2, 3)]
     assert rows.upper_bound.tolist() == pytest.approx(bounds, abs=1e-4)
     assert (rows.coverage <= rows.upper_bound).all()
 
@@ -138,7 +142,9 @@ def test_bad_arguments_are_named(options, error, message, monkeypatch, tmp_path)
         sweep(**{"experiment": SMALL, "datasets": SHOP} | options)
 
 
-@pytest.mark.parametrize("fields", [{"k": 0}, {"slack": -1}, {"epsilon": 1}, {"burst": 3}])
+@pytest.mark.parametrize(
+    "fields", [{"k": 0}, {"slack": -1}, {"epsilon": 1}, {"burst": 3}, {"max_age": 0}]
+)
 def test_bad_settings_are_named(fields):
     with pytest.raises(ValueError, match=next(iter(fields))):
         Setting(**fields)
@@ -152,17 +158,11 @@ def test_importing_needs_only_the_core():
     subprocess.run([sys.executable, "-c", code], check=True)
 
 
-def test_the_plot_draws_the_means_and_intervals_of_its_table():
+def test_the_plot_draws_the_means():
     rows = sweep(SMALL, datasets=SHOP, algorithms={"mine": ALGORITHMS["Ladder++"]})
     (axes,) = plot_sweep(rows, "k").axes
     means = axes.lines[0].get_ydata()
     assert means == pytest.approx(rows.groupby("k").coverage.mean())
-    top = axes.collections[0].get_paths()[0].vertices[:, 1].max()
-    assert numbers(rows, "k").mine.iloc[-1].split() == [
-        f"{means[1]:.2f}",
-        "±",
-        f"{top - means[1]:.2f}",
-    ]
     with pytest.raises(ValueError, match="several settings"):
         plot_sweep(rows, "visits")
     with pytest.raises(ValueError, match="no column 'T'"):
@@ -224,19 +224,78 @@ def test_a_list_of_users_gets_the_rows_that_a_count_gives_them():
             sweep(SMALL, datasets=data, users=users)
 
 
-@pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize(
-    "other",
-    [s3mor.ExpectedCoverage({11: 3}), s3mor.FunctionObjective(lambda s: sum(e.p for e in s))],
-)
-def test_different_objectives_are_warned_of_and_can_be_scored_by_one(other):
-    def pair(objective):
-        rivals = {"plain": ALGORITHMS["Likeliest"]}
-        rivals["other"] = lambda s: s3mor.Likeliest(s.k, objective=objective)
-        return Experiment([Setting(k=2, visits=3)], rivals, users=1)
+OTHERS = {
+    "weighted coverage": s3mor.ExpectedCoverage({11: 3}),
+    "value of the objective": s3mor.FunctionObjective(lambda s: sum(e.p for e in s) ** 0.5),
+    "value of PlainCoverage": PlainCoverage({11: 3}),
+}
+ONE = [Setting(k=2, visits=3, slack=1, delta=2)]
 
-    with pytest.warns(UserWarning, match="different objectives"):
+
+@pytest.mark.parametrize(("label", "f"), OTHERS.items())
+def test_every_algorithm_maximizes_the_objective_and_the_axis_names_it(label, f):
+    rows = sweep(Experiment(ONE, named(*PAPER, "Newest"), users=1), datasets=SHOP, maximize=f)
+    stream = SHOP.stream(0, 3)
+    by_hand = {
+        "LMGreedy": s3mor.LMGreedy(2, 0.1, seed=0, objective=f),
+        "Sieve++": s3mor.SievePlusPlus(2, 0.1, objective=f),
+    }
+    for name, algorithm in by_hand.items():
+        [found] = rows.coverage[rows.algorithm == name]
+        assert found == pytest.approx(s3mor.run(algorithm, stream).coverage, abs=1e-4)
+    assert plot_sweep(rows, "k").get_supylabel() == label
+    plain = sweep(Experiment(ONE, named("Preemption"), users=1), datasets=SHOP)
+    with pytest.raises(ValueError, match="different objectives"):
+        plot_sweep(pd.concat([plain.assign(algorithm="plain"), rows]), "k")
+    with pytest.raises(ValueError, match="share no user and setting"):
+        leads(pd.concat([plain.assign(algorithm="plain"), rows]), "plain")
+
+
+@pytest.mark.parametrize("other", OTHERS.values())
+def test_different_objectives_are_refused_unless_one_scores_them_all(other):
+    def pair(objective):
+        rivals = {"plain": lambda s: s3mor.Likeliest(s.k)}
+        rivals["other"] = lambda s: s3mor.Likeliest(s.k, objective=objective)
+        return Experiment(ONE, rivals, users=3)
+
+    with pytest.raises(ValueError, match="'other'.*score_by="):
         sweep(pair(other), datasets=SHOP)
+    with pytest.raises(ValueError, match="'plain'.*objective=s.objective"):
+        sweep(pair(other), datasets=SHOP, maximize=other)
     same = sweep(pair(PlainCoverage()), datasets=SHOP)
-    scored = sweep(pair(other), datasets=SHOP, objective=s3mor.ExpectedCoverage())
-    assert scored.equals(same) and not scored.attrs  # Likeliest's slates ignore the objective
+    scored = sweep(pair(other), datasets=SHOP, score_by=s3mor.ExpectedCoverage())
+    assert scored.equals(same)  # Likeliest's slates ignore the objective
+
+
+def test_a_parameter_of_ones_own_is_a_column_an_axis_and_a_key():
+    algorithms = {"mine": lambda s: s3mor.Shortlist(s.k, s.size), **named("Preemption")}
+    sizes = ONE[0].vary(size=[2, 30])
+    rows = sweep(Experiment(sizes, algorithms, users=2), datasets=SHOP)
+    alone = Experiment(ONE, algorithms, own_settings={"mine": sizes}, users=2)
+    assert rows.equals(sweep(alone, datasets=SHOP))
+    mine = rows[(rows.algorithm == "mine") & (rows.user == 0)]
+    runs = [s3mor.run(s3mor.Shortlist(2, size), SHOP.stream(0, 3)) for size in mine["size"]]
+    assert mine.peak_items.tolist() == [run.peak_items for run in runs]
+    assert list(plot_sweep(rows, "size").axes[0].lines[1].get_xdata()) == [2, 30]
+    by_size = leads(rows, "mine", by="size").lead
+    assert leads(rows, "mine").lead.item() == pytest.approx(by_size.mean())
+
+
+@pytest.mark.parametrize("name", ["visit", "detla", "K", "max_visits", "user", "objective"])
+def test_a_misspelt_or_taken_name_is_refused_at_once(name):
+    with pytest.raises(TypeError, match=name):
+        Setting().vary(**{name: [1]})
+
+
+def test_a_parameter_that_nothing_reads_is_refused():
+    with pytest.raises(ValueError, match="'T' is varied, but no algorithm reads it"):
+        sweep(Experiment(Setting().vary(T=[1, 2]), named("Storm++")), datasets=SHOP)
+    with pytest.raises(AttributeError, match="no parameter 'bta'"):
+        sweep(Experiment(Setting().vary(beta=[1]), {"a": lambda s: s.bta}), datasets=SHOP)
+
+
+def test_a_stream_is_replayed_as_it_is():
+    stream = SHOP.stream(5, 7)
+    [row] = sweep(Experiment(ONE, named("Preemption")), datasets=stream).itertuples()
+    assert (row.dataset, row.visits) == ("stream", 7)
+    assert row.coverage == round(s3mor.run(s3mor.Preemption(2), stream).coverage, 4)

@@ -8,7 +8,7 @@ from scipy import stats
 
 from s3mor.experiments import ALGORITHMS
 from s3mor.plots import looks, plot_sweep
-from s3mor.plots.style import GREY, SPARE, STYLES
+from s3mor.plots.style import GREY, SPARE_MARKERS, STYLES
 
 
 def test_the_users_names_stay_text():
@@ -72,7 +72,7 @@ def test_each_algorithm_has_a_colour_and_a_marker_of_its_own():
 
 
 def test_no_marker_means_two_things():
-    markers = [marker for _, marker in {*STYLES.values(), *SPARE}]
+    markers = [marker for _, marker in set(STYLES.values())] + SPARE_MARKERS
     assert len(set(markers)) == len(markers)
 
 
@@ -114,3 +114,25 @@ def test_a_label_changes_the_name_and_keeps_the_colour(highlight):
     assert {text.get_text() for text in texts} == {"LMGreedy", "mine", "the baseline"}
     assert figure.axes[0].lines[2].get_color() == STYLES["Sieve++"][0]
     plt.close(figure)
+
+
+def test_only_the_users_that_all_algorithms_share_are_drawn():
+    figure = plot_sweep(ROWS[(ROWS.algorithm != "mine") | (ROWS.user < 2)], "k")
+    (axes,) = figure.axes
+    assert axes.lines[1].get_ydata() / axes.lines[0].get_ydata() == pytest.approx([0.9, 0.9])
+    assert axes.get_title() == "d (2 shared users)"
+    plt.close(figure)
+    with pytest.raises(ValueError, match="no user"):
+        plot_sweep(ROWS.assign(user=ROWS.user + 9 * (ROWS.algorithm == "mine")), "k")
+
+
+def test_three_panels_stand_in_one_row_or_on_the_callers_axes():
+    rows = pd.concat([ROWS.assign(dataset=name) for name in "abc"])
+    assert {axes.get_subplotspec().rowspan.stop for axes in plot_sweep(rows, "k").axes} == {1}
+    figure, grid = plt.subplots(2, 2)
+    assert plot_sweep(rows, "k", ax=grid.flat[1:]) is figure
+    assert [len(axes.lines) for axes in figure.axes] == [0, 3, 3, 3]
+    assert figure.axes[1].get_ylabel() == "expected coverage" and figure.axes[1].get_legend()
+    with pytest.raises(ValueError, match="each of the 3 data sets"):
+        plot_sweep(rows, "k", ax=grid)
+    plt.close("all")
