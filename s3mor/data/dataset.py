@@ -2,34 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from numbers import Integral
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
+from s3mor import _validate
 from s3mor.data.chance import ORDER, VISITS, WHO, generator, uniform_p
 from s3mor.items import Floats
 from s3mor.stream import Stream
+from s3mor.tables.catalogues import read_catalogue
+from s3mor.tables.parts import TableLike
 
 
 class Dataset:
     """A catalogue of items with topics, from which each user gets a stream.
 
-    :func:`load` returns the book's data sets. Any matrix of topics makes one of your own.
+    :func:`load` returns the book's data sets. One of your own comes from each item's topics, or
+    from a file, by :meth:`from_table`.
 
     Parameters
     ----------
     name
         A short name, for the rows of a table.
     topics
-        A matrix of items by topics, dense or sparse. Nonzero means "covers".
+        A matrix of items by topics, dense or sparse, in which nonzero means "covers". Or a list
+        with each item's topics, as in ``[["art", "film"], ["sport"]]``. Give numbered topics as
+        sets, since lists of numbers that are all of one length look like a matrix.
     ids
         A name for each item, which its streams carry. By default, its row, counted from 0.
     topic_names
-        A name for each column. By default, its number. Columns are ordered by name.
+        A name for each column of a matrix. By default, its number. Columns are ordered by name.
     title
         A name for figures. By default, `name`.
     factors
@@ -38,6 +45,8 @@ class Dataset:
         Without factors, each user's probabilities are drawn uniformly from [0, 0.2].
     max_p
         Another upper end for that range, above 0 and at most 1.
+    p
+        Each item's click probability, if all users are to share them.
 
     Attributes
     ----------
@@ -54,11 +63,11 @@ class Dataset:
 
     Examples
     --------
-    >>> shop = Dataset("shop", [[1, 0], [1, 1], [0, 1]], ids=["pen", "ink", "pad"])
+    >>> shop = Dataset("shop", [["office"], ["office", "art"], ["art"]], ids=["A", "B", "C"])
     >>> shop
     <Dataset shop: 3 items, 2 topics>
     >>> sorted(shop.stream(user=0, visits=2).ids)
-    ['ink', 'pad', 'pen']
+    ['A', 'B', 'C']
     """
 
     def __init__(
@@ -71,10 +80,12 @@ class Dataset:
         title: str | None = None,
         factors: tuple[ArrayLike, ArrayLike] | None = None,
         max_p: float | None = None,
+        p: ArrayLike | None = None,
     ) -> None:
-        # A stream checks the catalogue and puts its columns in order, once for all users.
-        nothing = np.zeros(topics.shape[0] if sparse.issparse(topics) else len(topics), bool)
-        checked = Stream(topics, nothing, nothing, ids=ids, topic_names=topic_names)
+        if p is not None and (factors is not None or max_p is not None):
+            raise ValueError("p fixes the click probabilities, so leave out factors and max_p")
+        checked = _as_stream(topics, ids, topic_names)
+        self._p = None if p is None else _validate.probabilities(p, len(checked))
         self.name = name
         self.title = name if title is None else title
         self.topics: sparse.csr_array = checked.topics.astype(bool)
@@ -85,6 +96,43 @@ class Dataset:
         if not 0 < self._max_p <= 1:
             raise ValueError(f"max_p must be above 0 and at most 1, not {max_p}")
         self._last: tuple[tuple[int, int], Stream, NDArray[np.int64]] | None = None
+
+    @classmethod
+    def from_table(
+        cls,
+        source: TableLike,
+        *,
+        name: str | None = None,
+        title: str | None = None,
+        max_p: float | None = None,
+        **options: Any,
+    ) -> Dataset:
+        """Read a catalogue from a file or a table, with one item in each row.
+
+        If the table has a column ``p``, all users share those click probabilities. The order and
+        the visits are always drawn for each user, so a column ``visit`` is not read.
+
+        Parameters
+        ----------
+        source
+            Any file or table that :func:`s3mor.read_stream` takes.
+        name, title, max_p
+            As for the class. By default, the name is the file's, or else "table".
+        **options
+            ``topics``, ``p``, ``id``, ``topic_separator``, ``delimiter``, ``encoding`` and
+            ``header``, as for :func:`s3mor.read_stream`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> films = pd.DataFrame({"title": ["Up", "Heat"], "genres": ["Comedy|Family", "Crime"]})
+        >>> Dataset.from_table(films, topics="genres", id="title", name="films")
+        <Dataset films: 2 items, 3 topics>
+        """
+        matrix, names, ids, p = read_catalogue(source, **options)
+        if name is None:
+            name = Path(source).name if isinstance(source, str | Path) else "table"
+        return cls(name, matrix, ids=ids, topic_names=names, title=title, max_p=max_p, p=p)
 
     def stream(self, user: int, visits: int, seed: int = 0) -> Stream:
         """Return the whole catalogue in a random order, with visits at random positions.
@@ -134,6 +182,8 @@ class Dataset:
 
     def click_probabilities(self, user: int, seed: int) -> Floats:
         """Return a user's click probabilities, in the catalogue's order."""
+        if self._p is not None:
+            return self._p
         if self.factors is None:
             return uniform_p(len(self), user, seed, self._max_p)
         users, items = self.factors
@@ -175,6 +225,40 @@ class Rows(Sequence[int]):
 
     def __repr__(self) -> str:
         return f"Rows({self._rows})"
+
+
+def _as_stream(topics: Any, ids: Any, topic_names: Any) -> Stream:
+    """Make a stream of the items, which checks them and puts their topics in order."""
+    if isinstance(topics, str | Path | Mapping):
+        raise TypeError(
+            "topics must be a matrix, or a list of each item's topics. For a file, use "
+            "Dataset.from_table. For a dict, give its values, and its keys as ids."
+        )
+    if len(getattr(topics, "shape", ())) != 2:
+        topics = list(topics)
+        if topic_names is None and not _is_matrix(topics):
+            for cell in topics:
+                if isinstance(cell, str) and set(cell) & set("|,;"):
+                    raise ValueError(
+                        f"{cell!r} looks like several topics. Split it, or use Dataset.from_table. "
+                        "If it is one topic, put it in a list."
+                    )
+            return Stream.from_triples(((own, 0.0, False) for own in topics), ids=ids)
+    nothing = np.zeros(topics.shape[0] if sparse.issparse(topics) else len(topics), bool)
+    return Stream(topics, nothing, nothing, ids=ids, topic_names=topic_names)
+
+
+def _is_matrix(rows: list[Any]) -> bool:
+    try:
+        array = np.array(rows)
+    except ValueError:  # their lengths differ
+        return False
+    if array.ndim == 2 and array.dtype.kind in "iu" and not np.isin(array, [0, 1]).all():
+        raise ValueError(
+            "topics could be a matrix of counts, or lists of numbered topics. For the first give "
+            "np.array(topics), and for the second a set for each item."
+        )
+    return array.ndim == 2 and array.dtype.kind in "biuf"
 
 
 def _count(name: str, value: object) -> int:

@@ -1,6 +1,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 
@@ -133,3 +134,62 @@ def test_max_p_stretches_the_probabilities(factors):
     for wrong in 0, 1.5, np.nan:
         with pytest.raises(ValueError, match="max_p must be above 0"):
             Dataset("three", np.eye(3), factors=factors, max_p=wrong)
+
+
+def topics_by_id(dataset):
+    return {item.id: set(item.topics) for item in dataset.stream(0, 1)}
+
+
+@pytest.mark.parametrize("container", [list, iter, pd.Series])
+@pytest.mark.parametrize(
+    "topics",
+    [
+        [["art", "film"], ["film", "golf"]],
+        [["art", "art"], [], ("golf",)],
+        [[3, 7], [7]],
+        [{0, 1}, {1, 2}],
+        [np.array(["art"]), np.array(["art", "golf"])],
+    ],
+)
+def test_lists_of_topics(topics, container):
+    assert topics_by_id(Dataset("mine", container(topics))) == dict(enumerate(map(set, topics)))
+
+
+def test_a_bare_value_is_one_topic_and_lists_of_0_and_1_are_a_matrix():
+    assert topics_by_id(Dataset("mine", ["art", 7], ids="xy")) == {"x": {"art"}, "y": {7}}
+    assert topics_by_id(Dataset("mine", [[1, 0], [1, 1]])) == {0: {0}, 1: {0, 1}}
+    assert topics_by_id(Dataset("mine", [[3, 0]], topic_names="ab")) == {0: {"a"}}
+
+
+@pytest.mark.parametrize(
+    ("topics", "message"),
+    [
+        ([[3, 7], [7, 2]], "matrix of counts, or lists"),
+        (["art", "art|film"], "several topics"),
+        ("movies.csv", "from_table"),
+        ({"pen": ["office"]}, "keys as ids"),
+        (pd.Series([["art"], np.nan]), "NaN at position 1"),
+    ],
+)
+def test_ambiguous_topics_are_refused(topics, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        Dataset("mine", topics)
+
+
+def test_a_table_gives_the_user_that_read_stream_simulates(tmp_path):
+    path = tmp_path / "films.csv"
+    path.write_text("Title;Genres\n" + "".join(f"F{i};g{i % 3}|g{i % 5}\n" for i in range(20)))
+    films = Dataset.from_table(path, topics="genres", id="title")
+    with pytest.warns(UserWarning, match="simulated"):
+        stream = s3mor.read_stream(path, topics="genres", id="title", seed=4)
+    assert (films.name, films.ids[:2]) == ("films.csv", ("F0", "F1"))
+    assert plain(films.stream(0, 5, seed=4)) == plain(stream)
+
+
+def test_all_users_share_a_tables_own_p():
+    table = pd.DataFrame({"topics": ["a", "b|c", "c"], "p": ["90%", 0.1, 0.5], "visit": [0, 0, 1]})
+    dataset = Dataset.from_table(table)
+    for user in range(3):
+        assert {item.id: item.p for item in dataset.stream(user, 2)} == {0: 0.9, 1: 0.1, 2: 0.5}
+    with pytest.raises(ValueError, match="leave out factors and max_p"):
+        Dataset.from_table(table, max_p=0.5)
