@@ -37,10 +37,10 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # (ladder)=
 # # Ladder++
 #
-# {ref}`Storm <storm>` and {ref}`Storm++ <stormplusplus>` need a bound on the visits, and pay for a loose one.
-# Ladder++ is told a size of memory instead. It keeps one pool of that many items, and builds each slate at the visit.
+# {ref}`Storm <storm>` and {ref}`Storm++ <stormplusplus>` need a bound on the visits, and a loose bound weakens their guarantees or costs memory.
+# Ladder++ takes a memory size instead. It keeps one pool of that many items, and builds each slate at the visit.
 #
-# **Its guarantee improves with its memory, and it is safe when many stories say the same.** On our real streams a plain shortlist
+# **Its guarantee improves with its memory, and holds even if the stream is full of duplicates.** On our real streams a plain shortlist
 # does as well, or better. Ladder++ and the shortlist both answer a visit more slowly than Storm++ does.
 #
 # :::{note}
@@ -71,7 +71,7 @@ few, many = (
 )
 
 # %% [markdown]
-# ## Two traps
+# ## Why the simple ideas fail
 #
 # {ref}`LMGreedy <lmgreedy>` picks well, but it stores the whole stream. The obvious remedy is a *shortlist*.
 # Keep the $M$ items that add most to what has been shown. At a visit, pick greedily among them, and then
@@ -81,34 +81,34 @@ few, many = (
 
 # %%
 outlets = 10  # try 5
-wire = [("election", 0.95, False)] * outlets
+reports = [("election", 0.95, False)] * outlets
 topics = ["art", "film", "food", "sport", "tech"]
-flood = s3mor.Stream.from_triples(
-    wire + [(c, 0.9, c == "tech") for c in topics]
+duplicates = s3mor.Stream.from_triples(
+    reports + [(c, 0.9, c == "tech") for c in topics]
 )
 
-flooded = s3mor.run(s3mor.Shortlist(k=5, memory=10), flood)
-print(f"The shortlist covers {flooded.coverage:.2f} topics.")
+shortlisted = s3mor.run(s3mor.Shortlist(k=5, memory=10), duplicates)
+print(f"The shortlist covers {shortlisted.coverage:.2f} topics.")
 
 # %% [markdown]
-# The shortlist judges each item alone, so the ten reports fill it, and all five places on the slate go to one
-# story. A longer list only takes a longer flood.
+# The shortlist scores each item alone, so the ten reports fill it, and all five places on the slate go to one
+# story. More duplicates defeat a longer list in the same way.
 #
-# So an item must be judged against the others that we hold. But against which? Storm judges it against *all*
-# of them, and falls into the opposite trap. Ten small items, with one topic each, fill its ten sets. The next
+# So we must take an item's marginal gain given other items that we hold. But given which? Storm takes it given *all*
+# of them, and fails in the opposite way. Ten small items, with one topic each, fill its ten sets. The next
 # item covers all ten topics. It adds nothing to what Storm holds, so Storm refuses it. Then the user visits,
 # once.
 
 # %%
-crumbs = s3mor.theory.storm_tight_stream(visits=1, max_visits=10)
+small_first = s3mor.theory.storm_tight_stream(visits=1, max_visits=10)
 
-stormed = s3mor.run(s3mor.Storm(k=1, max_visits=10), crumbs)
+stormed = s3mor.run(s3mor.Storm(k=1, max_visits=10), small_first)
 print(f"Storm covers {stormed.coverage:.2f} topics.")
 
 # %% [markdown]
-# Ladder++ takes the middle way: **judge an item against those that are about as good or better, and never
-# against worse ones.** The second report of the election meets the first, and is worth little. The large
-# item never meets the small ones.
+# Ladder++ takes the middle way: **it scores an item by its gain given the items that are about as good or better, and ignores the
+# worse ones.** The second report of the election is scored given the first, so it is worth little. The large
+# item is scored without the small ones, so it keeps its value.
 #
 # ## The algorithm
 #
@@ -116,8 +116,8 @@ print(f"Storm covers {stormed.coverage:.2f} topics.")
 # power of two that does not exceed its score, so 0.6 and 0.9 are both on rung 1/2. Write $P(\theta)$ for the
 # part of the pool on rung $\theta$ and above, and $S$ for what has been shown so far.
 #
-# A newcomer starts on the rung that it would deserve alone. There it meets $P(\theta)$, and may turn out to
-# add less. Then it climbs down, meets more of the pool, and so on, until it is worth its rung.
+# A new item starts on the rung of its gain given $S$ alone. Its gain given $P(\theta)$ too may be smaller. If it falls below the rung, the item
+# moves down to the rung of that gain, where $P(\theta)$ is larger. This repeats until its gain stays on its rung.
 #
 # ```{prf:algorithm} Ladder++
 # :label: alg-ladder
@@ -183,24 +183,27 @@ class MyLadder(s3mor.Algorithm):
 # rungs are too far apart, and it falls into Storm's trap.
 
 # %%
-on_flood = s3mor.run(MyLadder(k=5, memory=10), flood)
-on_crumbs = s3mor.run(MyLadder(k=1, memory=10), crumbs)
-print(f"It covers {on_flood.coverage:.2f} and {on_crumbs.coverage:.2f} topics.")
+on_duplicates = s3mor.run(MyLadder(k=5, memory=10), duplicates)
+on_small_first = s3mor.run(MyLadder(k=1, memory=10), small_first)
+print(
+    f"It covers {on_duplicates.coverage:.2f} and {on_small_first.coverage:.2f} topics."
+)
 
 # %% tags=["remove-input"]
 # Does the class do what the text says?
-expect(on_flood.coverage > 4 * flooded.coverage)
-expect(on_crumbs.coverage > 9 * stormed.coverage)
-package = s3mor.run(s3mor.LadderPlusPlus(k=5, memory=10), flood)
+expect(on_duplicates.coverage > 4 * shortlisted.coverage)
+expect(on_small_first.coverage > 9 * stormed.coverage)
+package = s3mor.run(s3mor.LadderPlusPlus(k=5, memory=10), duplicates)
 expect(
-    on_flood.slates == package.slates, "Your class differs from the package's."
+    on_duplicates.slates == package.slates,
+    "Your class differs from the package's.",
 )
 
 # %% [markdown]
 # ## The guarantee
 #
-# Ladder++ forgets an item only if it scores 0, or if a whole pool scores as well. And a pool full of good scores means that
-# the visits will find much to show. {ref}`The appendix <ladder-proof>` turns that into a proof.
+# Ladder++ discards an item only if its score is 0, or if $M$ other items score at least as much. If the pool is full of high scores, then
+# the slates will gain much. {ref}`The appendix <ladder-proof>` turns that into a proof.
 #
 # ```{prf:theorem} Ladder++
 # :label: thm-ladder
@@ -213,36 +216,36 @@ expect(
 # $$
 # ```
 #
-# Given a bound $T' \ge T$, take $M = kT'$. The ratio is then above $1/13$, and a looser bound only improves it. The Storms can promise more. Storm has $1/4$ if its bound is exact.
+# Given a bound $T' \ge T$, take $M = kT'$. The ratio is then at least $1/12.04$, and a looser bound only improves it. The paper's algorithms can guarantee more. Storm has $1/4$ if its bound is exact.
 # Storm++ has $1/8$ with $\delta = 1$, though it then holds about $kT'^2/2$ items. They also answer a visit far sooner, since Ladder++ may need $kM$ oracle calls for that.
-# Under an age limit, our guarantee is only against {ref}`a weaker optimum <rules-proofs>`, which must keep to half the limit.
+# Under an age limit, our guarantee is only against {ref}`a weaker optimum <rules-proofs>`, whose age limit is half as long.
 #
 # (ladder-repeats)=
 # ## Where a shortlist fails
 #
-# To see what a flood does, we send each story several times in a row, as a wire service would. We also scale $p$
+# To measure the effect of duplicates, we send each story several times in a row, as a wire service would. We also scale $p$
 # to a given largest value. **The stories are real, but the copies are ours.**
 
-# %% mystnb={"figure": {"caption": "Copies sink the shortlist, and more so when clicks are likely, since a second copy is then worth less. Ladder++ hardly moves. Both hold two slates, under the paper's rules, with $k = T = 10$.", "name": "fig-ladder-repeats", "width": "580px"}, "image": {"alt": "Average coverage against the copies of each story, from 1 to 100. The two lines of Ladder++ stay near 100 per cent. Those of the shortlist fall to about three quarters for low p, and about half for high p."}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "Duplicates lower the shortlist's coverage, and more so at high click probabilities, where a second copy adds less. Ladder++ is hardly affected. Both hold $2k$ items, with $k = T = 10$. Repeats are allowed and items never expire.", "name": "fig-ladder-repeats", "width": "580px"}, "image": {"alt": "Average coverage against the copies of each story, from 1 to 100. The two lines of Ladder++ stay near 100 per cent. Those of the shortlist fall to about three quarters for low p, and about half for high p."}} tags=["hide-input"]
 # Draw the shares on Reuters, or else on MovieLens
 cells = ["dataset", "top_p", "copies"]
-floods = repeats.pivot_table("coverage", cells, "algorithm")  # averages
-floods = 100 * floods.div(floods.LMGreedy, axis=0)
-draw_repeats(floods, "reuters" if "reuters" in floods.index else "movielens")
+shares = repeats.pivot_table("coverage", cells, "algorithm")  # averages
+shares = 100 * shares.div(shares.LMGreedy, axis=0)
+draw_repeats(shares, "reuters" if "reuters" in shares.index else "movielens")
 plt.show()
 
 # %% tags=["remove-input", "hide-output"]
 # The numbers behind the figure
-table(floods.rename(title, level="dataset").rename(columns=SPELT_OUT), 1)
+table(shares.rename(title, level="dataset").rename(columns=SPELT_OUT), 1)
 
 # %% [markdown]
 # Our copies are exact, so a site could also filter them out, and the shortlist would recover. The guarantee of Ladder++
 # also covers reports that merely overlap.
 #
 # (ladder-results)=
-# ## Where it adds nothing
+# ## Where a shortlist is enough
 #
-# Our {ref}`real readers <real-readers>` meet no such floods. Under a site's rules and with estimated $p$, LMGreedy covers only a little more than Likeliest does.
+# The logs of {ref}`real users <real-readers>` have no such runs of duplicates. Under a site's rules and with estimated $p$, LMGreedy covers only a little more than Likeliest does.
 # The table says what share of that small gain each algorithm gets, and how many items it holds for it, those already shown included.
 # Under an age limit Ladder++ keeps up to three pools of 20, so we try shortlists of 30 and 60.
 
@@ -285,9 +288,9 @@ with commentary() as write:
     )
     expect(worst == "Travel, 20+ visits")
     write(f"""
-On Globo the shortlist of 30 matches Ladder++, with fewer items. For Travel's frequent readers, Ladder++ gets only {ours["% of the gain"][worst]:.0f}% of the gain, and saves almost no memory.
+On Globo the shortlist of 30 matches Ladder++, with fewer items. For Travel's frequent users, Ladder++ gets only {ours["% of the gain"][worst]:.0f}% of the gain, and saves almost no memory.
 The shortlist of 60 gets {longer["% of the gain"][worst]:.0f}% there, with about as many items.
-So Ladder++ is worth having only for its theorem, and for floods. A site that has a ranker needs neither algorithm: it can {{ref}}`re-rank <reranking>`.
+So Ladder++ is worth having only for its guarantee, and for streams with many duplicates. A site that has a ranker needs neither algorithm: it can {{ref}}`re-rank <reranking>`.
 """)
 
 # %% [markdown]
@@ -295,12 +298,17 @@ So Ladder++ is worth having only for its theorem, and for floods. A site that ha
 #
 # ## Exercise
 #
-# Send 60 items with $p = 1$ and one topic each, and then 12 visits on worthless
-# items. With $k = 5$, how does the coverage depend on $M$? Which term of the theorem does that show?
+# **The price of a small pool** (pencil and paper). Send 60 items with $p = 1$, each with a topic of its own. Then let the user visit 12 times, with $k = 5$.
+# How does the coverage depend on $M$? Which term of {prf:ref}`thm-ladder` does that show?
+#
+# :::{dropdown} Solution
+# Every item has the score 1, so the first $M$ items fill the pool and all later ones are refused. The 12 visits have $kT = 60$ places, so they show the whole pool.
+# Ladder++ therefore covers $\min(M, 60)$ topics, where the optimum covers 60. For $M \le kT$ its ratio is $M/(kT)$, so the term $kT/M$ of the theorem cannot be dropped.
+# The same happens on a slow site, where many visits pass with no new item.
+# :::
 
-# %% tags=["hide-cell"]
-# Solution
-# It covers min(M, 60) topics, so its ratio is M/(kT) until the pool is
-# large enough. That is the second term, and it is what a slow feed does.
-stream = s3mor.theory.memory_bound_stream(k=5, visits=12)
-{M: s3mor.run(MyLadder(5, M), stream).coverage for M in (5, 20, 60, 100)}
+# %% tags=["remove-cell"]
+# The numbers in the solution
+stream = s3mor.Stream.from_triples((c, 1, 12 * (c == 59)) for c in range(60))
+for M in 3, 20, 60, 100:
+    expect(s3mor.run(s3mor.LadderPlusPlus(5, M), stream).coverage == min(M, 60))

@@ -50,59 +50,60 @@ from s3mor_book.notes import expect
 # %% [markdown]
 # ## What is the best ratio with a small memory?
 #
-# **Known.** A constant ratio needs memory of the order of $kT$ ({prf:ref}`thm-memory`), and no memory
-# gets more than 1/2 ({prf:ref}`thm-half-random`). Here we count the items shown as held.
+# **Known.** A constant ratio needs memory of the order of $kT$ ({prf:ref}`thm-memory`), and no algorithm
+# beats 1/2, even with randomization and unlimited memory ({prf:ref}`thm-half-random`). The table gives each ratio with the number of items held, those shown included.
 #
-# | algorithm | told $T$ | told only $T'$ |
+# | algorithm | $T$ is known | only $T'$ is known |
 # |---|---|---|
 # | Storm | $1/4$, with $kT$ items | $1/(4T')$, with $kT'$ |
 # | Storm++, $\delta = 1$ | $1/8$, with about $kT^2/2$ | $1/8$, with about $kT'^2/2$ |
-# | Ladder++ | over $1/13$, with $2kT$ | over $1/13$, with $2kT'$ |
+# | Ladder++ | $1/12.04$, with $2kT$ | $1/12.04$, with $2kT'$ |
 #
 # The randomized swaps of {cite:t}`chan2018online` reach 0.3178 under a partition matroid. We have not checked
 # whether their memory is small and their output {prf:ref}`irrevocable <reductions-def-irrevocable>`.
 #
-# **Open.** Told $T$, how far above 1/4 can $O(kT)$ items get, with an answer at every visit? Told only $T'$,
-# can $O(kT')$ items reach 1/4? Our {ref}`search for bad streams <guarantees-search>` will attack any candidate.
+# **Open.** If $T$ is known, how far above 1/4 can an algorithm get that holds $O(kT)$ items, and answers at every visit? If only $T'$ is known,
+# can it reach 1/4 with $O(kT')$ items? To try a candidate, let `s3mor.worst_case` {ref}`search for a bad stream <guarantees-search>`.
 #
 # ## How much does it help to see the clicks?
 #
-# **Known.** Not more than a constant factor. {cite:t}`asadpour2016maximizing` show that, under any matroid, the
-# best policy that watches gets at most $\mathrm{e}/(\mathrm{e} - 1)$ times the best that does not. So every
-# guarantee for expected coverage survives against an optimum that sees the clicks, times $1 - 1/\mathrm{e}$.
+# **Known.** It helps by at most a constant factor. A policy is *adaptive* if it sees which items were clicked. {cite:t}`asadpour2016maximizing` show that, under any matroid, the
+# best adaptive policy gets at most $\mathrm{e}/(\mathrm{e} - 1)$ times as much as the best non-adaptive one. So every
+# guarantee for expected coverage also holds against the adaptive optimum, multiplied by $1 - 1/\mathrm{e}$.
 #
-# With `feedback=True`, our {ref}`re-ranker <reranking>` does watch them, and gets half of the best policy that watches, or a third if repeats are banned. But it is handed its candidates.
+# With `feedback=True`, our {ref}`re-ranker <reranking>` is adaptive, and gets half of the adaptive optimum. If repeats are banned, we can prove only a third, and do not know whether the true ratio falls.
+# But the re-ranker is given its candidates at each visit, so it needs no memory for the stream.
 #
-# **Open.** Can a streaming algorithm with a small memory watch the clicks too, and avoid that loss? One click can
+# **Open.** Can a streaming algorithm with a small memory be adaptive too, and avoid the factor $1 - 1/\mathrm{e}$? One click can
 # make much of what it stored worthless.
 #
-# Here four stories wait for some visits, with $k = 1$. Both values are exact.
+# In this example, four stories arrive before all the visits, and $k = 1$. Both values are exact.
 
 
 # %%
-def watching(stream, visits, covered=frozenset()):
+def adaptive(stream, visits, covered=frozenset()):
     if not visits:
         return len(covered)
     e = max(stream, key=lambda e: e.p * len(set(e.topics) - covered))
-    hit = watching(stream, visits - 1, covered | set(e.topics))
-    miss = watching(stream, visits - 1, covered)
+    hit = adaptive(stream, visits - 1, covered | set(e.topics))
+    miss = adaptive(stream, visits - 1, covered)
     return e.p * hit + (1 - e.p) * miss
 
 
 T = 8  # try 6
 stream = s3mor.Stream(np.eye(4), p=[0.5] * 4, visits=[0, 0, 0, T])
-greedy, blind = watching(stream, T), s3mor.optimum(stream, k=1).coverage
-print(f"greedy that watches {greedy:.2f}, optimum that does not {blind:.2f}")
+greedy, best = adaptive(stream, T), s3mor.optimum(stream, k=1).coverage
+print(f"adaptive greedy {greedy:.2f}, non-adaptive optimum {best:.2f}")
 
 # %% tags=["remove-cell"]
-# Watching helps, within the bound
-expect(blind < greedy <= blind * np.e / (np.e - 1))
+# Adaptivity helps, within the bound
+expect(best < greedy <= best * np.e / (np.e - 1))
 
 # %% [markdown]
 # ## Can a small memory match the whole age limit?
 #
 # **Known.** {ref}`The appendix <rules-proofs>` shows that a deterministic algorithm with a constant ratio must hold every item
-# that is young enough to show. But that argument needs gains of wildly different sizes. The appendix also
+# that has not expired. But that argument needs gains that span many orders of magnitude. The appendix also
 # gives Ladder++ a constant ratio, against the optimum for *half* the age limit.
 #
 # For one visit the problem is solved {cite:p}`epasto2017submodular,chen2016submodular`. Memory then needs to
@@ -113,8 +114,8 @@ expect(blind < greedy <= blind * np.e / (np.e - 1))
 #
 # ## What if a repeat recovers with time?
 #
-# **Known.** In the paper, every showing has the same chance of a click. A plain ban on repeats
-# {ref}`costs no guarantee <rules-proofs>`. {cite:t}`papadigenopoulos2021recurrent` study a case in between, in which
+# **Known.** In the paper, every showing of an item has the same click probability. Under a ban on repeats,
+# {ref}`every guarantee still holds <rules-proofs>`. {cite:t}`papadigenopoulos2021recurrent` study a case in between, in which
 # a choice is blocked for some rounds, but for bandits and not for a stream.
 #
 # **Open.** Let a repeat be less likely to be clicked, and recover as time passes. What ratio can a small

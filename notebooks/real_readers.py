@@ -35,17 +35,18 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 
 # %% [markdown]
 # (real-readers)=
-# # Real readers
+# # Real users
 #
-# The paper shuffles its items, and draws its visits at random. This chapter runs its algorithms on two real logs, as they
-# happened: Globo, a busy news site, and Travel, a slow forum.
+# The paper shuffles its items, and draws its visits at random. This chapter replays two real logs instead, with the items and the visits at
+# their recorded times. Globo is a busy news site, and Travel is a slow forum.
 #
-# **In true time, Storm++ usually beats Sieve++, and often by far.** On the forum, few items arrive between two visits, which hurts an algorithm that forgets.
-# On the news site many do, and Storm++ wins there only when a few stories are far more popular than the rest. Our copy of that site's log leans to its popular stories, which may help Storm++.
+# **On these logs, Storm++ usually beats Sieve++, and often by far.** On the forum, few items arrive between two visits. That hurts Sieve++, which discards its items at
+# every visit. On the news site many arrive, and Storm++ wins there only if a few stories are far more popular than the rest. Our copy of that site's log is biased towards popular stories, which may help Storm++.
+# These are the two causes that {ref}`the last chapter maps <who-wins-map>`.
 #
-# From each site we take 50 readers with 5 to 10 visits, and 50 with 20 or more, whom we follow for at most 40 visits. Slates hold $k = 10$ items, and the algorithms run without
-# {ref}`sampling <repair-variants>`, with $T' = T + 10$ and $\delta = 10$. We run everything twice: with $p$ {ref}`estimated from the clicks <data-clicks>`, and
-# with $p$ drawn uniformly, as the paper does for its two sets without ratings. The estimate uses the whole log, so it has the benefit of hindsight. In this chapter, coverage is always an expectation under $p$, and not a count of real clicks.
+# From each site we take 50 users with 5 to 10 visits, and 50 with 20 or more, whom we follow for at most 40 visits. Slates hold $k = 10$ items, and the algorithms run without
+# {ref}`sampling <repair-variants>`, with $T' = T + 10$ and $\delta = 10$. We run everything twice: with click probabilities {ref}`estimated from the log <data-clicks>`, and
+# with uniformly random ones, as the paper does for its two sets without ratings. The estimate uses the whole log, so it has the benefit of hindsight. In this chapter, coverage is always an expectation under $p$, and not a count of real clicks.
 
 # %% tags=["hide-cell", "setup"]
 # Imports and the stored rows
@@ -83,38 +84,38 @@ history = on_sites("history")
 ages, _ = OF_AGES.read(nearby(OF_AGES.file), again=False)
 
 # %% [markdown]
-# ## Does Storm++ beat Sieve++ in true time?
+# ## Does Storm++ beat Sieve++ on real logs?
 #
-# We measure the lead of Storm++ over the better baseline, Sieve++, in four ways.
+# We measure the lead of Storm++ over the better baseline, Sieve++, in four settings.
 #
-# 1. **The paper's rules.** An item may be shown again, but Sieve++ forgets its items, and so never does that.
-# 2. **Reminded.** The rules are the same, and Sieve++ is {ref}`reminded <who-wins>` of what it has shown.
+# 1. **The paper's rules.** An item may be shown again. Storm++ does so, but Sieve++ cannot, since it has discarded the item.
+# 2. **Both repeat.** The rules are the same, and {ref}`Sieve++ may also repeat items <who-wins-repeats>`.
 # 3. **No repeats.** Neither algorithm may show an item twice.
 # 4. **A site's rules.** There are no repeats, and no item is older than a day on Globo, or a week on Travel.
 
 
-# %% mystnb={"figure": {"caption": "The lead of Storm++ over Sieve++, for readers with 5 to 10 visits, with 95% intervals. A bar to the right favours Storm++.", "name": "fig-readers"}, "image": {"alt": "Four panels, for two sites and two kinds of p, each with four bars. On Travel, and on Globo with estimated p, three bars point far to the right and the one for the reminded Sieve++ is near zero. On Globo with uniform p all four point a little to the left."}} tags=["hide-input"]
-# The lead of Storm++ under each set of rules
+# %% mystnb={"figure": {"caption": "The lead of Storm++ over Sieve++, for users with 5 to 10 visits, with 95% confidence intervals. A bar to the right favours Storm++.", "name": "fig-readers"}, "image": {"alt": "Four panels, for two sites and two kinds of click probabilities, each with four bars. On Travel, and on Globo with estimated probabilities, three bars point to the right, and the one where both algorithms repeat items is near zero. On Globo with uniform probabilities all four point a little to the left."}} tags=["hide-input"]
+# The lead of Storm++ in each setting
 def lead_over(rival, rows, by=()):
     pair = rows[rows.algorithm.isin(["Storm++", rival])]
     found = leads(pair, "Storm++", by=["group", "clicks", *by])
     return found.droplevel("rival")
 
 
-true_time = papers_rules.query(
+as_logged = papers_rules.query(
     "order == 'true order' and moments == 'true visits'"
 )
 under_limit = sites_rules.query("max_age < inf")
 headline = {
-    "paper's rules": lead_over("Sieve++", true_time),
-    "reminded": lead_over("Sieve++, reminded", true_time),
+    "paper's rules": lead_over("Sieve++", as_logged),
+    "both repeat": lead_over("Sieve++, reminded", as_logged),
     "no repeats": lead_over("Sieve++", sites_rules.query("max_age == inf")),
     "site's rules": lead_over("Sieve++", under_limit),
 }
 draw_leads(headline, group="5–10")
 
 # %% tags=["remove-input", "hide-output"]
-# The numbers behind the figure, in per cent, for both groups of readers
+# The numbers behind the figure, in per cent, for both groups of users
 table(side_by_side(headline))
 
 # %% tags=["remove-input"]
@@ -125,15 +126,15 @@ with commentary() as write:
     estimated = lead.loc["globo"].xs("estimated", level="clicks")
     uniform = lead.loc["globo"].xs("uniform", level="clicks")
     expect((travel > 0).all(axis=None) and (uniform < 0).mean(axis=None) > 0.8)
-    expect(travel.reminded.max() < travel["paper's rules"].min() / 4)
+    expect(travel["both repeat"].max() < travel["paper's rules"].min() / 4)
     papers, sites = "paper's rules", "site's rules"
     write(f"""
-**Where Storm++ leads.** The ranges here span both groups of readers. Under the paper's rules, Storm++ leads by {span(travel[papers])}% on Travel. With estimated $p$ it leads by {span(estimated[papers])}% on Globo.
-With repeats banned for both, it still leads by {span(travel["no repeats"])}% on Travel, since it has saved unseen items for a visit that finds nothing new.
+**Where Storm++ leads.** The ranges here span both groups of users. Under the paper's rules, Storm++ leads by {span(travel[papers])}% on Travel. With estimated $p$ it leads by {span(estimated[papers])}% on Globo.
+If neither may repeat an item, it still leads by {span(travel["no repeats"])}% on Travel, since it has kept items in reserve for a visit before which nothing new arrives.
 Under a site's rules it leads by {span(travel[sites])}% on Travel, and by {span(estimated[sites])}% on Globo with estimated $p$.
 
-**Where the lead shrinks, or is lost.** Under the paper's rules, most of the lead goes once Sieve++ too can show an item again. Then the lead is {span(travel.reminded)}% on Travel, and
-{span(estimated.reminded)}% on Globo with estimated $p$. With uniform $p$ on Globo, Storm++ trails under nearly every set of rules, by up to {-uniform.min(axis=None):.0f}%.
+**Where the lead shrinks, or is lost.** Under the paper's rules, most of the lead disappears if Sieve++ may also repeat items. What remains is {span(travel["both repeat"])}% on Travel, and
+{span(estimated["both repeat"])}% on Globo with estimated $p$. With uniform $p$ on Globo, Storm++ trails in nearly every setting, by up to {-uniform.min(axis=None):.0f}%.
 """)
 
 # %% [markdown]
@@ -141,7 +142,7 @@ Under a site's rules it leads by {span(travel[sites])}% on Travel, and by {span(
 # ## A site's rules
 #
 # In the paper, a story may be shown at any age, and again and again. A news site would allow neither. So the package lets you give an algorithm `Rules`.
-# An item is *allowed* at a visit if it is no older than the *age limit*, and if it has not been shown where repeats are banned. What was shown counts towards the coverage for ever.
+# An item is *allowed* at a visit if it is no older than the *age limit*. If repeats are banned, it must also not have been shown before. An item that was shown still counts towards the coverage after it expires.
 
 # %%
 max_age = timedelta(hours=24)  # try timedelta(hours=72)
@@ -155,9 +156,9 @@ greedy.add("premiere", "film", 0.2, time=datetime(2024, 5, 14, 10))
 print(greedy.visit(time=datetime(2024, 5, 14, 12)))  # the budget has been shown
 
 # %% [markdown]
-# A ban on repeats costs no algorithm its guarantee. Under an age limit LMGreedy keeps its half, and the Storms have no guarantee: the paper did not design them
-# for one, and {ref}`the adaptation is ours <rules-proofs>`. Here are the paper's algorithms under a site's rules, beside *Likeliest*, which shows the likeliest clicks.
-# The table is for Globo's readers with 5 to 10 visits, and estimated $p$.
+# Every algorithm keeps its guarantee under a ban on repeats. Under an age limit, LMGreedy keeps its ratio of 1/2, and the Storms have no guarantee. The paper did not design them
+# for an age limit, and {ref}`the adaptation is ours <rules-proofs>`. The table has the paper's algorithms under a site's rules, beside *Likeliest*, which shows the $k$ items with the highest click probabilities.
+# It is for Globo's users with 5 to 10 visits, with estimated $p$.
 
 # %% tags=["hide-input"]
 # Coverage, memory and response time under a site's rules
@@ -168,7 +169,7 @@ costs = pd.DataFrame(
     {
         "% of LMGreedy": 100 * means.coverage / means.coverage["LMGreedy"],
         "items held": means.peak_items,
-        "calls at a visit": means.response_calls,
+        "oracle calls per visit": means.response_calls,
     }
 )
 names = [
@@ -190,37 +191,35 @@ with commentary() as write:
     expect(share["Likeliest"] > share["Storm++"] > share["Sieve++"])
     write(f"""
 The limit of a day fits this site, where {real.younger / real.known:.0%} of the real clicks are on stories at most that old. It also bounds LMGreedy's memory, which takes away
-much of the Storms' advantage. Plain Storm covers as much as Storm++ here, with {held["Storm(T′)"]:.0f} items in place of {held["Storm++"]:.0f}, and both still answer a visit with very few calls.
+much of the Storms' advantage. Storm(T′) covers as much as Storm++ here, with {held["Storm(T′)"]:.0f} items in place of {held["Storm++"]:.0f}, and both still answer a visit with very few oracle calls.
 But Likeliest is hard to beat when a few stories are far more popular than the rest. The {{ref}}`next chapter <reranking>` asks what a site can gain over it.
 """)
 
 # %% [markdown]
 # ## Two lessons for experiments
 #
-# Here the paper's rules hold again.
+# In this section repeats are allowed and items never expire, as in the paper.
 
 # %% tags=["hide-input"]
-# The paper's protocol, one half at a time, and a bound on the visits from the past
+# Shuffled items and random visits, each alone, and a bound on the visits from the past
 by_protocol = lead_over("Sieve++", papers_rules, by=["order", "moments"])
 protocols = by_protocol.lead.sort_index()
-readers = history[history.algorithm == "LMGreedy"].set_index(
+users = history[history.algorithm == "LMGreedy"].set_index(
     ["dataset", "margin"]
 )
-too_low = (
-    100 * (readers.visits > readers.max_visits).groupby(level=[0, 1]).mean()
-)
-returned = readers[readers.visits > 0]
+too_low = 100 * (users.visits > users.max_visits).groupby(level=[0, 1]).mean()
+returned = users[users.visits > 0]
 excess = (returned.max_visits / returned.visits).groupby(level=[0, 1]).median()
 
 with commentary() as write:
     shuffled = protocols["travel", "5–10", "uniform", "shuffled"]
     expect(shuffled["random visits"] < 0 < shuffled["true visits"])
     write(f"""
-**Keep the true visits. The order of the items matters much less.** Take Travel with uniform $p$, and shuffle its items. With the true visits, Storm++ leads
+**Keep the recorded times of the visits. The order of the items matters much less.** Take Travel with uniform $p$, and shuffle its items. With the recorded visits, Storm++ leads
 Sieve++ by {shuffled["true visits"]:.0f}%. With visits drawn at random, as in the paper, it trails by {-shuffled["random visits"]:.0f}%.
 
-**Set the bound on the visits high.** The paper suggests estimating $T'$ from a reader's past. For 100 readers of each site, we took the visits in the first half of the log as
-$T'$ for the second half. That bound was too low for {too_low["globo", 1]:.0f}% of the readers on Globo, and {too_low["travel", 1]:.0f}% on Travel. A Storm then has nothing left to show.
-When we multiplied the bound by four, it was too low for {too_low["globo", 4]:.0f}% of them on Globo, and {too_low["travel", 4]:.0f}% on Travel. The price is memory: for a typical reader who came back to Travel,
+**Set the bound on the visits high.** The paper suggests estimating $T'$ from a user's past. For 100 users of each site, we took the visits in the first half of the log as
+$T'$ for the second half. That bound was too low for {too_low["globo", 1]:.0f}% of the users on Globo, and {too_low["travel", 1]:.0f}% on Travel. Storm and Storm++ then run out of slates.
+When we multiplied the bound by four, it was too low for {too_low["globo", 4]:.0f}% of them on Globo, and {too_low["travel", 4]:.0f}% on Travel. The price is memory: for a typical user who came back to Travel,
 Storm then prepared {excess["travel", 4]:.0f} slates for each one that it showed.
 """)

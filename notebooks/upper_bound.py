@@ -38,9 +38,9 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # # How far from optimal?
 #
 # **Knowing the future would be worth little.** On our real catalogues, shuffled as in the paper, LMGreedy and Ladder++ average within a few
-# per cent of the best that anyone could do. The Storms' averages stay well short of it.
+# per cent of the best that anyone could do. Storm and Storm++ stay well short of it.
 #
-# The paper compares algorithms only with each other, since $\mathrm{OPT}$ is out of reach for thousands
+# The paper compares algorithms only with each other, since $\mathrm{OPT}$ cannot be computed for thousands
 # of items. This chapter computes a number that is provably at least $\mathrm{OPT}$. An algorithm that
 # covers 97% of that number has at least 97% of the optimum. The method is ours, made from standard
 # tools, and has not been peer reviewed.
@@ -75,10 +75,10 @@ rows["share"] = 100 * rows.coverage / rows.upper_bound
 settings = ["dataset", "k", "visits", "slack"]
 shares = rows.pivot_table("share", settings, "algorithm")  # averages over users
 pools = ["Ladder++", "Ladder++, 2 slates", "Shortlist"]
-storms = ["Storm, told T", "Storm, told a bound", "Storm++"]
+storms = ["Storm(T)", "Storm(T′)", "Storm++"]
 names = ["LMGreedy", *pools, *storms, "Sieve++", "Preemption"]
 
-# %% mystnb={"figure": {"caption": "Each algorithm's share of the optimum is at least its share of the bound. The mark and the number are its average. The line runs from its worst data set and setting to its best. The shortlist can pass LMGreedy, which samples here.", "name": "fig-bound-shares"}, "image": {"alt": "Nine algorithms on a scale that ends at the upper bound. LMGreedy, Ladder++ and the shortlist sit close to it, and the Storms and the two baselines are further away."}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "Each algorithm's share of the optimum is at least its share of the bound. The mark and the number are its average. The line runs from its worst data set and setting to its best. The shortlist can beat LMGreedy, because LMGreedy samples its candidates here.", "name": "fig-bound-shares"}, "image": {"alt": "Nine algorithms on a scale that ends at the upper bound. LMGreedy, Ladder++ and the shortlist sit close to it, and the Storms and the two baselines are further away."}} tags=["hide-input"]
 # Draw the shares
 draw_shares(shares[names])
 plt.show()
@@ -97,11 +97,11 @@ with commentary() as write:
     expect(mean[storms].max() < 90)
     write(f"""
     LMGreedy averages {mean["LMGreedy"]:.0f}% of the bound. So although it is {{ref}}`no upper bound <repair-not-upper-bound>`,
-    it is a sound yardstick here. The Storms average {span(mean[storms])}%.
+    it is a sound reference here. The Storms average {span(mean[storms])}%.
     """)
 
 # %% [markdown]
-# Here is one stream on which LMGreedy does not sample, and so is promised a half. The rest of the chapter shows where
+# Here is one stream on which LMGreedy does not sample, and so is guaranteed half of the optimum. The rest of the chapter shows where
 # the bound comes from.
 
 # %%
@@ -114,14 +114,14 @@ bound = s3mor.upper_bound(stream, k)
 print(f"{greedy.coverage:.2f} ≤ OPT ≤ {bound:.2f}")
 
 # %% [markdown]
-# ## Allow fractions of a copy
+# ## A concave relaxation
 #
-# A topic stays uncovered if every copy that has it goes unclicked, which is a product of chances
+# Each showing of an item is a *copy* of it. A topic stays uncovered if no copy that has it is clicked. The probability of that is a product of factors
 # $1 - p_e$. Logarithms turn the product into a sum. Call $w_e = -\ln(1 - p_e)$ the *exposure* that one
-# copy of $e$ gives to each of its topics. A topic with total exposure $w$ is covered with chance
+# copy of $e$ gives to each of its topics. A topic with total exposure $w$ is covered with probability
 # $1 - \exp(-w)$.
 #
-# Let $x_{e,t}$ be 1 if visit $t$ shows item $e$, and otherwise 0. Then $\mathrm{OPT}$ is the value of
+# Let $r_t$ items have arrived by visit $t$. Let $x_{e,t}$ be 1 if that visit shows item $e$, and otherwise 0. Then $\mathrm{OPT}$ is the value of
 # this problem:
 #
 # $$
@@ -137,11 +137,11 @@ print(f"{greedy.coverage:.2f} ≤ OPT ≤ {bound:.2f}")
 # Only the last line makes it hard. The *relaxation* allows any $x_{e,t}$ from 0 to 1. That can only
 # raise the maximum, and leaves a concave function to maximize under linear constraints.
 #
-# ## Put a price on each item
+# ## A linear upper bound
 #
 # Suppose that the objective were linear too: each item has a price $q(e) \ge 0$, and a slate is worth the
 # sum of its prices. Then fractions would not help, and the best slates would be obvious. At each visit,
-# show the $k$ dearest items so far. Call their total
+# show the $k$ items with the highest prices so far. Call their total
 #
 # $$
 # \mathrm{top}(q) = \sum_{t=1}^{T} \; \max_{|X| \le k} \; \sum_{e \in X} q(e),
@@ -151,9 +151,9 @@ print(f"{greedy.coverage:.2f} ≤ OPT ≤ {bound:.2f}")
 #
 # So we replace each topic's curve by a straight line above it. The curve $1 - \exp(-w)$ is concave, so
 # any tangent will do. The tangent at a point $z$ has slope $\exp(-z)$, and starts at the height
-# $a(z) = 1 - (1 + z) \exp(-z)$. It pays $a(z)$ once, and then a fixed price $w_e \exp(-z)$ for each copy.
+# $a(z) = 1 - (1 + z) \exp(-z)$. So it values a topic at the constant $a(z)$, plus a fixed price $w_e \exp(-z)$ for each copy.
 #
-# One repair is needed. A sure click has infinite exposure, and the tangent would give it an
+# One case needs care. An item with $p_e = 1$ has infinite exposure, and the tangent would give it an
 # infinite price. So a copy whose own exposure is $z$ or more gets its price from the curve:
 #
 # $$
@@ -170,7 +170,7 @@ plt.show()
 table(lines, 3)
 
 # %% [markdown]
-# ```{prf:theorem} Tangents as prices
+# ```{prf:theorem} An upper bound from tangents
 # :label: bound-thm-tangents
 #
 # Choose any $z_c \ge 0$ for each topic, and let $q(e) = \sum_{c \in e} \varphi_{z_c}(w_e)$. Then
@@ -181,8 +181,8 @@ table(lines, 3)
 # ```
 #
 # ```{prf:proof}
-# Fix a topic, and let the copies in $O$ that cover it have exposures $w_1, \dots, w_n$. The function
-# $\varphi_z$ is concave, rises, and starts at 0. Such a function is subadditive: its value at a sum is
+# Let $O$ be the copies that an optimal solution shows. Fix a topic, and let the copies in $O$ that cover it have exposures $w_1, \dots, w_n$. The function
+# $\varphi_z$ is concave and increasing, with $\varphi_z(0) = 0$. Such a function is subadditive: its value at a sum is
 # at most the sum of its values. Also, $a(z) + \varphi_z$ is never below the curve. Hence
 #
 # $$
@@ -198,9 +198,9 @@ table(lines, 3)
 # ## Choosing the tangents
 #
 # A tangent is a good substitute for the curve near the point where it touches. So $z_c$ should be
-# close to the exposure that the optimum gives to topic $c$. We do not know it, but we can feel our
-# way. Each pass prices the items, and picks the dearest, which gives a bound. Then it moves each $z_c$ towards the
-# exposure that those picks give. A topic that they crowd into becomes cheaper, and a neglected one dearer.
+# close to the exposure that the optimum gives to topic $c$. We do not know that exposure, so we approach it
+# iteratively. Each pass prices the items, and picks those with the highest prices, which gives a bound. Then it moves each $z_c$ towards the
+# exposure that those picks give. Items of a topic with much exposure become cheaper, and those of a neglected topic become more expensive.
 
 # %%
 covers, p = stream.topics.toarray(), stream.p[:, None]
@@ -254,29 +254,56 @@ expect((above >= 0).all(axis=None))
 say(f"""
 The bound is never below the optimum on these {above.size} streams, and at most
 {above.max(axis=None):.1f}% above it. Some excess is unavoidable, because fractions of several
-items can cover more than any whole ones. The exercise has an example.
+items can cover more than any whole ones. The second exercise has an example.
 """)
 
 # %% [markdown]
 # `upper_bound` also takes {ref}`a site's rules <fresh>`. The prices then stay as they are, and $\mathrm{top}(q)$ ranges only over the slates that the rules allow.
 # For {ref}`an objective of your own <own-objective>`, it prices each item by its value alone, or by what it adds to LMGreedy's slates. That gives a much looser bound.
 #
-# ## Exercise
+# ## Exercises
 #
-# Take the six edges of a tetrahedron as topics. Each of its four corners is an item with
+# **1. A tight tangent** (pencil and paper). One item has one topic and $p = 1/2$. Two visits follow it, with $k = 1$. Find the optimum. Then compute the bound of
+# {prf:ref}`bound-thm-tangents` for $z = 0$, and find a $z$ for which the bound equals the optimum.
+#
+# :::{dropdown} Solution
+# The optimum shows the item twice, and covers the topic with probability $3/4$. Each copy has the exposure $w = \ln 2$.
+#
+# For $z = 0$ we have $a(0) = 0$, and the price of a copy is $1 - \exp(-w) = 1/2$. So the bound is 1. It values each copy as if it were alone.
+#
+# Now take the optimum's own exposure, $z = 2 \ln 2$. Then $\exp(-z) = 1/4$ and $w < z$, so a copy has the price $(\ln 2)/4$. The bound is
+#
+# $$
+# 1 - \frac{1 + 2 \ln 2}{4} + 2 \cdot \frac{\ln 2}{4} = \frac34.
+# $$
+# :::
+#
+# **2. A gap that no tangent closes** (pencil and paper). Take the six edges of a tetrahedron as topics. Each of its four corners is an item with
 # $p = 1$, which covers the three edges that meet there. What is the optimum for $k = 2$ and one visit
 # at the end? Why can no choice of tangents prove it?
+#
+# :::{dropdown} Solution
+# Any two corners share an edge, so the optimum is 5.
+#
+# Every copy has infinite exposure, so edge $c$ adds $1 - a(z_c)$ to the price of each of its two corners. The four prices therefore sum to $2 \sum_c (1 - a(z_c))$,
+# and the two highest are at least half of that. So for any tangents, the bound is at least
+#
+# $$
+# \sum_c a(z_c) + \sum_c \bigl(1 - a(z_c)\bigr) = 6.
+# $$
+#
+# This is the integrality gap of the relaxation. Half a copy of each corner fills the slate too, and covers all six edges.
+# :::
 
-# %% tags=["hide-cell"]
-# Solution
-# Two corners share an edge, so they cover 5. But half a copy of each corner
-# also fills the slate, and gives each edge two halves. Prices cannot tell
-# that from one whole copy, so the bound is 6.
+# %% tags=["remove-cell"]
+# The numbers in the solutions
+twice = s3mor.Stream.from_triples([("news", 0.5, 2)])
 corners = [{1, 2, 3}, {1, 4, 5}, {2, 4, 6}, {3, 5, 6}]
 tetrahedron = s3mor.Stream.from_triples(
     (edges, 1, i == 3) for i, edges in enumerate(corners)
 )
-(
-    s3mor.optimum(tetrahedron, 2).coverage,
-    round(s3mor.upper_bound(tetrahedron, 2), 2),
-)
+for example, size, both in (twice, 1, [0.75, 0.75]), (tetrahedron, 2, [5, 6]):
+    best = s3mor.optimum(example, size).coverage
+    expect(
+        np.allclose([best, s3mor.upper_bound(example, size)], both, atol=0.01)
+    )

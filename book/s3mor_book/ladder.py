@@ -138,7 +138,7 @@ def draw_repeats(shares: pd.DataFrame, dataset: str) -> None:
             label = f"{name.removesuffix(' (2k)')}, p ≤ {top_p}"
             axes.plot(own[name][top_p], dashes, c=colour, marker=markers[name], label=label)
     axes.set(xscale="log", xlabel="copies of each story", ylabel="per cent of exact LMGreedy")
-    axes.set_title(f"{title(dataset)}, with our repeats")
+    axes.set_title(f"{title(dataset)}, with our duplicates")
     axes.set_xticks(copies, map(str, copies))
     axes.minorticks_off()
     label_lines(axes)

@@ -1,4 +1,4 @@
-"""The figure and the table of *Real readers*. Each takes tables from `leads`, by name."""
+"""The figure and the table of *Real users*. Each takes tables from `leads`, by name."""
 
 from collections.abc import Mapping
 
