@@ -1,9 +1,5 @@
 """A feed's log: what each user did and when, cut into visits."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -14,49 +10,37 @@ UNKNOWN_ITEM = -1
 NO_ITEM = -2
 
 
-@dataclass(frozen=True, eq=False)
 class Actions:
     """The actions and the visits, each sorted by user and then by time.
 
-    Users and items go by their positions in the feed. A user's actions of the very same time are in
-    no fixed order. The visits include those before the first item, which a stream leaves out.
+    A visit starts at each user's first action, and after each pause longer than `gap`. The visits
+    include those before the first item, which a stream leaves out. Users and items go by their
+    positions in the feed. A user's actions of the very same time are in no fixed order.
     """
 
-    time: Times
-    item: NDArray[np.int32]  # or UNKNOWN_ITEM, or NO_ITEM
-    clicked: NDArray[np.bool_]  # False for a miss, and for an action that names no item
-    starts: NDArray[np.intp]  # visit v has the actions from starts[v] to before starts[v + 1]
-    visit_user: NDArray[np.int32]
-    visit_time: Times  # that of the visit's first action
-    impressions: bool  # whether the log also records what was shown and not clicked
-
-    @classmethod
-    def of(
-        cls,
+    def __init__(
+        self,
         users: NDArray[np.intp],
         times: Times,
         items: NDArray[np.int32],
         clicked: ArrayLike | None,
         gap: np.timedelta64,
-    ) -> Actions:
-        """Sort the actions, and start a visit at each user's first, and after each longer gap."""
+    ) -> None:
         order = _by_user_and_time(users, times)
-        users, times, items = users[order], times[order], items[order]
+        users = users[order]
+        self.time = times[order]
+        self.item = items[order]  # or UNKNOWN_ITEM, or NO_ITEM
+        self.impressions = clicked is not None  # whether the log also has what was not clicked
+        self.clicked = self.item != NO_ITEM  # False for a miss too
+        if self.impressions:
+            self.clicked &= np.asarray(clicked)[order]
+
         starts_a_visit = np.ones(len(times), bool)
-        starts_a_visit[1:] = (users[1:] != users[:-1]) | (np.diff(times) > gap)
+        starts_a_visit[1:] = (users[1:] != users[:-1]) | (np.diff(self.time) > gap)
         first = np.flatnonzero(starts_a_visit)
-        clicks = items != NO_ITEM
-        if clicked is not None:
-            clicks &= np.asarray(clicked)[order]
-        return cls(
-            time=times,
-            item=items,
-            clicked=clicks,
-            starts=np.append(first, len(times)),
-            visit_user=users[first].astype(np.int32),
-            visit_time=times[first],
-            impressions=clicked is not None,
-        )
+        self.starts = np.append(first, len(times))  # visit v has starts[v]:starts[v + 1]
+        self.visit_user = users[first].astype(np.int32)
+        self.visit_time = self.time[first]  # that of the visit's first action
 
     def visit(self) -> NDArray[np.intp]:
         """Return the number of each action's visit."""

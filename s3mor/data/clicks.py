@@ -69,7 +69,7 @@ def held_out_ranks(model: ClickModel, most_users: int = 1000) -> pd.DataFrame:
     known = ClickModel(model.split, users[~hide], items[~hide], crowd)
     hidden = ClickModel(model.split, users[hide], items[hide], crowd)
 
-    def rank(user: int, p: Floats) -> float:
+    def rank(user: int, p: np.ndarray) -> float:
         rivals, found = np.sort(np.delete(p, known.clicked(user))), p[hidden.clicked(user)]
         beaten = np.searchsorted(rivals, found) + np.searchsorted(rivals, found, side="right")
         return float(beaten.mean() / 2 / len(rivals))

@@ -113,7 +113,7 @@ class Feed:
         if action_items is not None:
             rows = np.asarray(action_items)
             positions[:] = np.where(rows < 0, rows, np.argsort(order)[rows.clip(min=0)])
-        self.actions = Actions.of(who, when, positions, clicked, pause)
+        self.actions = Actions(who, when, positions, clicked, pause)
         visitors, times = self.actions.visit_user, self.actions.visit_time
         served = times >= self.item_times[0]
         if not served.all():
@@ -191,23 +191,18 @@ class Feed:
         order = generator(WHO, 0, seed).permutation(len(self.users))
         return [self.users[i] for i in order[qualify[order]][:n].tolist()]
 
-    def new_items(self, users: Iterable[Hashable] | None = None, least: int = 2) -> pd.Series:
-        """Return how many items arrived between each visit and the same user's next.
+    def median_new_items(self, users: Iterable[Hashable] | None = None, least: int = 2) -> float:
+        """Return the median number of items between a visit and the same user's next, or NaN.
 
-        It is for those of `users`, by default all, who have `least` visits or more. The index is
-        the user's place in `self.users`.
+        It is over the visits of those of `users`, by default all, who have `least` visits or more.
         """
         wanted = self.visits >= least
         if users is not None:
             wanted &= np.isin(np.arange(len(wanted)), [self.number(user) for user in users])
         who = np.repeat(np.arange(len(wanted)), self.visits)
         keep = (who[1:] == who[:-1]) & wanted[who[1:]]
-        return pd.Series(np.diff(self._arrived(self._times))[keep], who[1:][keep])
-
-    def median_new_items(self, users: Iterable[Hashable] | None = None, least: int = 2) -> float:
-        """Return the median of `new_items`, or NaN. Frequent visitors count for more in it."""
-        new = self.new_items(users, least)
-        return float(new.median()) if len(new) else np.nan
+        new = np.diff(self._arrived(self._times))[keep]
+        return float(np.median(new)) if len(new) else np.nan
 
     def _arrived(self, times: Times) -> NDArray[np.intp]:
         return np.searchsorted(self.item_times, times, side="right")

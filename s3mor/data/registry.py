@@ -29,8 +29,8 @@ class Description:
     stand_in: bool = False
 
     reader: str = ""  # as module:function. It gets the paths of `files` and of `optional`
-    files: Sequence[str] = ()  # patterns in the data folder
-    optional: Sequence[str] = ()  # read too, if they are there
+    files: tuple[str, ...] = ()  # patterns in the data folder
+    optional: tuple[str, ...] = ()  # read too, if they are there
     libsvm: bool = False  # whether LIBSVM's copies of the files will do
     package: str = ""  # one that the reader needs, unless an optional file is there
     by_hand: str = ""  # how to get the files, if `fetch` cannot
@@ -75,7 +75,7 @@ class Description:
         """Return the set's files, or say what is missing and how to get it."""
         if reason := self.missing_reason(name):
             raise FileNotFoundError(reason)
-        return tuple(p for pattern in [*self.files, *self.optional] for p in self.find(pattern))
+        return tuple(p for pattern in self.files + self.optional for p in self.find(pattern))
 
 
 def _matches(pattern: str) -> list[Path]:
@@ -87,7 +87,8 @@ def _described(files_under: str = "", **facts: Any) -> Description:
     if files_under:
         lines = DOWNLOADS.read_text("ascii").splitlines()
         facts["files"] = [line.split()[0] for line in lines if line.startswith(files_under)]
-    return Description(**facts)
+    files, optional = tuple(facts.pop("files", ())), tuple(facts.pop("optional", ()))
+    return Description(files=files, optional=optional, **facts)
 
 
 _SETS = tomllib.loads(Path(__file__).with_name("sets.toml").read_text("utf-8"))

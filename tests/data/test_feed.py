@@ -45,8 +45,8 @@ def test_every_visit_is_served_and_an_item_of_the_same_time_has_arrived():
     news = feed([0, 100, 100, 500], [("a", 0), ("a", 99), ("b", 100), ("a", 300), ("a", 400)])
     assert news.stream("a").visit_counts.tolist() == [2, 0, 2, 0]
     assert news.stream("b").visit_counts.tolist() == [0, 0, 1, 0]
-    assert news.new_items().tolist() == [0, 2, 0]
     assert news.median_new_items() == 0
+    assert feed([0, 50, 60], [("a", 0), ("a", 99), ("b", 55)]).median_new_items() == 2
     assert np.isnan(news.median_new_items(["b"])) and np.isnan(news.median_new_items(least=5))
 
 
