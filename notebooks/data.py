@@ -89,7 +89,7 @@ table(show.other_catalogues(facts))
 # {cite:p}`tsoumakas2008effective` has tagged web pages. Ask Ubuntu and Math Stack Exchange {cite:p}`benson2018simplicial` have tagged
 # questions, and the second is nearly as long as the paper's Amazon set. The KuaiRec catalogue has all the videos that the paper appears to use, but no watch ratios.
 #
-# **None of our large sets has an item with far more topics than the rest.** The two Stack Exchange sites allow five tags to a question, and a stand-in draws its
+# **None of our large sets has a few items far richer in topics than all the rest.** The two Stack Exchange sites allow five tags to a question, and a stand-in draws its
 # numbers of topics from a narrow distribution. That matters, since {ref}`a few such items <who-wins-map>` change which algorithm wins.
 
 # %% tags=["hide-cell"]

@@ -374,8 +374,10 @@ Storm++ gains {span(bound["Storm++"])}%, since a looser bound adds guesses and r
 # %% [markdown]
 # ## Is our data to blame?
 #
-# Two of our sets come near the paper's own. The KuaiRec sample has the paper's categories, with click probabilities from real watch
-# ratios by the paper's recipe. Math Stack Exchange is a real catalogue of nearly the size of its Amazon set.
+# In part, it may well be. Storm++ beats Sieve++ when {ref}`a few items are far better than the rest <who-wins-map>`, and none of our large sets has such items.
+#
+# Two of our sets come near the paper's own in other ways, but neither can show that effect. Math Stack Exchange is nearly as long as the paper's Amazon set, but it allows only five tags to a question.
+# The KuaiRec sample has the paper's categories, one to a video, and real watch ratios. We turn those into click probabilities by the paper's recipe, except that we first cap them at 5, which removes their extremes.
 
 # %% tags=["remove-input"]
 # What real watch ratios and real scale do
@@ -393,18 +395,18 @@ if original:
     expect((lead(at_k, sample, 10) < 0).all())
     expect((lead(at_visits, sample, 30) > 0).all())
     expect((lead(at_visits, "kuairec-catalogue", 30) < 0).all())
-    expect((at_visits.loc[math].idxmax(axis=1) == "LMGreedy").all())
+    expect((lead(at_k, math, 10) < 0).all())
     expect((lead(at_visits, math, 30) < 0).all())
     write(f"""
-**On the KuaiRec sample, the paper's finding returns when the visits are many.** With five visits of ten items, {at(at_k, sample, 10)} of LMGreedy's coverage.
-With 30 visits the order turns: {at(at_visits, sample, 30)}. But the real watch ratios are not the cause, since the order also turns when we draw the sample's probabilities at random.
-One likely cause is that the sample is short, so that {{ref}}`few items arrive between two visits <who-wins>`. On the longer KuaiRec catalogue, with random probabilities, the order does not turn.
+**Length alone does not bring the paper's finding back.** On Math Stack Exchange, with five visits of ten items, {at(at_k, math, 10)} of LMGreedy's coverage. With 30 visits, {at(at_visits, math, 30)}.
 
-**A catalogue of the paper's size does not bring its finding back.** On Math Stack Exchange, with five visits of ten items, {at(at_k, math, 10)}. With 30 visits, {at(at_visits, math, 30)}.
+**On the KuaiRec sample, the finding returns when the visits are many.** With five visits of ten items, {at(at_k, sample, 10)}.
+With 30 visits the Storms are ahead: {at(at_visits, sample, 30)}. The sample is short, so few items then arrive between two visits, which also favours the Storms.
+On the longer KuaiRec catalogue, with random probabilities, Sieve++ stays ahead.
 """)
 
 # %% [markdown]
-# {ref}`The scoreboard <scoreboard>` now judges each of the paper's claims, and {ref}`who-wins` looks for the reasons.
+# {ref}`The scoreboard <scoreboard>` now judges each of the paper's claims, and {ref}`who-wins` measures how much of the disagreement our data explains.
 #
 # (protocol)=
 # ## The protocol, in code

@@ -319,7 +319,8 @@ table(titled(drawn), 0)
 # %% [markdown]
 # ## The twenty claims
 #
-# Open a claim to see its evidence on each data set, and a link to its figure. A *check* is one comparison, on one data set at one setting.
+# Open a claim to see its evidence on each data set, and a link to its figure. There ✓ marks a set on which the test holds, ✗ one on which it fails, and ~ one on which it is mixed.
+# A *check* is one comparison, on one data set at one setting.
 # In the paper's experiments, Storm(T) knows the number of visits, and Storm(T′) knows only an upper bound on it.
 
 # %% tags=["remove-input"]
