@@ -13,6 +13,7 @@ launch_buttons:
   colab_url: ""
   notebook_interface: jupyterlab
 html:
+  baseurl: ""
   use_repository_button: false
 
 execute:
@@ -34,6 +35,8 @@ sphinx:
     book.tools.phones: .
     book.tools.footer: .
     book.tools.letters: .
+    book.tools.search: .
+    book.tools.examples: .
   extra_extensions:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
@@ -46,7 +49,12 @@ sphinx:
       default_mode: auto # without it, the theme logs an error on each page
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [address.js, book.js, search.js]
+    html_js_files: [address.js, book.js, folds.js, search.js]
+    # The copy button leaves out prompts and output. Of a cell's outputs, only a command has one.
+    copybutton_prompt_text: '>>> |\.\.\.(?: |$)|\$ '
+    copybutton_prompt_is_regexp: true
+    copybutton_line_continuation_character: "\\"
+    copybutton_selector: "div.highlight pre:not(.cell_output pre), .tag_terminal .cell_output pre"
     bibtex_reference_style: author_year
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the numbers # where the code is in sight; other folds have titles

@@ -33,6 +33,10 @@ jobs:
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
+      - uses: actions/upload-artifact@v4
+        with:
+          name: copies
+          path: _build/html/_sources/notebooks/*.ipynb
 
   deploy:
     if: github.event_name != 'pull_request' && github.ref == 'refs/heads/main'
@@ -48,3 +52,18 @@ jobs:
     steps:
       - id: deployment
         uses: actions/deploy-pages@v5
+
+  colab:
+    needs: deploy # the copies install s3mor from the site
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    concurrency: colab
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/download-artifact@v4
+        with:
+          name: copies
+          path: ${{ runner.temp }}/copies
+      - name: Publish the plain copies, for Colab
+        run: bash .ci/publish "$RUNNER_TEMP/copies"

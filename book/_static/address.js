@@ -1,5 +1,5 @@
-// A plain copy of a chapter links to the book, whose address is not known when it is built.
-// This script fills the address in as the copy is fetched, for JupyterLite or for a download.
+// A plain copy of a chapter links to the address that the book was built for. The site may be served
+// from another, which this script puts in as the copy is fetched, for JupyterLite or for a download.
 {
   const book = new URL("..", document.currentScript.src).href;
   const fetchAsStored = window.fetch.bind(window);
@@ -7,7 +7,9 @@
   window.fetch = async (resource, options) => {
     const response = await fetchAsStored(resource, options);
     if (!response.ok || !/\.ipynb($|\?)/.test(response.url)) return response;
-    const text = (await response.text()).replaceAll("ADDRESS-OF-THE-BOOK/", () => book);
+    const stored = await response.text();
+    const builtFor = JSON.parse(stored).metadata?.s3mor?.book;
+    const text = builtFor ? stored.replaceAll(builtFor, () => book) : stored;
     return new Response(text, { headers: { "Content-Type": "application/json" } });
   };
 

@@ -25,6 +25,21 @@ document.addEventListener("DOMContentLoaded", () => {
     });
   }
 
+  // A row's name is its first cell, or all the levels of a DataFrame's index.
+  function pinRowNames(table, scrolls) {
+    const cells = [...table.rows].flatMap((row) => [...row.cells]);
+    for (const cell of cells) cell.classList.remove("row-name");
+    const names = table.querySelectorAll("tbody tr > :is(th, :first-child):not([colspan])");
+    if (!scrolls || !names.length) return;
+    const start = table.rows[0].cells[0].getBoundingClientRect().left;
+    const end = Math.max(...[...names].map((cell) => cell.getBoundingClientRect().right));
+    const boxes = cells.map((cell) => [cell, cell.getBoundingClientRect()]);
+    for (const [cell, { left }] of boxes.filter(([, { right }]) => right <= end + 1)) {
+      cell.classList.add("row-name");
+      cell.style.left = `${left - start}px`;
+    }
+  }
+
   function cueScrolling(box, content = box) {
     box.classList.add("scrolls");
     const cue = Object.assign(document.createElement("p"), { className: "scroll-cue", hidden: true });
@@ -37,7 +52,7 @@ document.addEventListener("DOMContentLoaded", () => {
       box.classList.toggle("more-right", spare - box.scrollLeft > 2);
     };
     box.addEventListener("scroll", update);
-    const sizes = new ResizeObserver(() => requestAnimationFrame(update));
+    const sizes = new ResizeObserver(() => requestAnimationFrame(() => (update(), content.rows && pinRowNames(content, !cue.hidden))));
     sizes.observe(box);
     sizes.observe(content);
   }
@@ -51,4 +66,9 @@ document.addEventListener("DOMContentLoaded", () => {
     cueScrolling(box, table);
   }
   for (const equation of document.querySelectorAll(".bd-article div.math")) cueScrolling(equation);
+
+  // The theme leaves a drawer open over the section that was chosen in it.
+  for (const drawer of document.querySelectorAll("dialog[id$='sidebar-modal']")) {
+    drawer.addEventListener("click", (event) => event.target.closest("a[href]") && drawer.close());
+  }
 });

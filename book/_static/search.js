@@ -1,24 +1,27 @@
 const KINDS = [
-  ...["theorem", "lemma", "observation", "definition", "problem", "equation"],
+  ...["theorem", "lemma", "observation", "definition", "problem", "equation", "corollary", "proposition"],
   ...["algorithm", "figure", "table", "appendix", "section", "question"],
 ];
 const SHORT = { thm: "theorem", q: "question" };
 
 // Turn "Fig. 3b" into ["figure-3"], and "Lemmas C.2, C.3" into ["lemma-c-2", "lemma-c-3"].
+// A letter after the number of a theorem, as in "Theorem 5B", marks it as the book's.
 function partsOfThePaper(text) {
   const [, word, numbers] = text.trim().toLowerCase().match(/^([a-z]+)[. ]*(.*)/) ?? [];
   const kind = SHORT[word] ?? KINDS.find((name) => word?.length > 1 && name.startsWith(word.replace(/s$/, "")));
-  const found = numbers?.match(/\b[a-d]\b(\.\d+)?|\d+(\.\d+)?/g);
+  const found = numbers?.match(/\b[a-d]\b(\.\d+)?|\d+(\.\d+|[a-z]\b)?/g)?.map((number) => (kind === "figure" ? number.replace(/(?<=\d)[a-z]/, "") : number));
   return kind && found ? found.map((number) => `${kind}-${number.replace(".", "-")}`) : [];
 }
+
+// Whether an entry of the map, such as "Section 4; Questions Q1, Q2", has this part or a piece of it.
+const covers = (entry, part) => entry.split(";").flatMap(partsOfThePaper).some((own) => `${own}-`.startsWith(`${part}-`));
 
 // On the map of the paper, an address that ends in "#paper-figure-3" leads to that row.
 function showRowOfTheMap() {
   const sought = location.hash.match(/^#paper-(.+)/)?.[1];
   if (!sought) return;
   const rows = [...document.querySelectorAll(".bd-article tbody tr")];
-  const parts = (row) => row.cells[0].textContent.split(";").flatMap(partsOfThePaper);
-  const row = rows.find((row) => parts(row).some((part) => `${part}-`.startsWith(`${sought}-`)));
+  const row = rows.find((row) => covers(row.cells[0].textContent, sought));
   row?.classList.add("sought");
   (row ?? document.getElementById("map-of-the-paper"))?.scrollIntoView({ block: "center", behavior: "instant" });
 }
@@ -54,14 +57,15 @@ document.addEventListener("DOMContentLoaded", () => {
     );
   };
 
-  // A numbered part, such as "Thm 3.2", is most likely the paper's, so its row of the map comes first.
-  // Sphinx shows the last result first.
+  // A numbered part comes first: the paper's, as its row of the map, or the book's own.
+  // `book/tools/search.py` lists both. Sphinx shows the last result first.
   const search = Search._performSearch;
   Search._performSearch = (...terms) => {
     const results = search(...terms);
     if (!part) return results;
-    const row = ["book/notation", "The map of the paper", `#paper-${part}`, null, 1000, "book/notation.md"];
-    return [...results.filter(([page]) => page !== "book/notation"), row];
+    const places = NUMBERED.book.filter(([name]) => partsOfThePaper(name)[0] === part).map(([name, page, id]) => [page, name, `#${id}`]);
+    if (NUMBERED.paper.some((entry) => covers(entry, part))) places.push(["book/notation", "The map of the paper", `#paper-${part}`]);
+    return [...results.filter(([page]) => page !== "book/notation"), ...places.map((place) => [...place, null, 1000, place[0]])];
   };
 
   Search.htmlToText = (html, anchor) => {
@@ -69,7 +73,7 @@ document.addEventListener("DOMContentLoaded", () => {
     const extras = "h1, .headerlink, .run-in-browser, .cell_input, details.hide, script, style";
     article.querySelectorAll(extras).forEach((node) => node.remove());
     const place = anchor?.startsWith("#paper-") ? "#map-of-the-paper" : anchor;
-    const text = ((place && article.querySelector(place)?.closest("section")) || article).textContent;
+    const text = ((place && article.querySelector(place)?.closest("section, .proof, figure")) || article).textContent;
     return text.replace(/\\[()[\]]/g, "").replace(/\s+/g, " ");
   };
 });

@@ -1,9 +1,11 @@
-"""A Sphinx extension that writes a plain copy of each chapter, to download or run in the browser.
+"""A Sphinx extension that writes the chapters' plain copies, for the browser, Colab and downloads.
 
 The prose comes from the built page, where Sphinx has numbered and linked everything. The code and
-its outputs come from the notebook. Links start with `BOOK`, which `address.js` fills in.
+its outputs come from the notebook. Links lead to the book's address, or to that of `make serve` if
+it has none yet. Where the site is served from somewhere else, `address.js` puts that in.
 """
 
+import hashlib
 import inspect
 import json
 import re
@@ -12,6 +14,7 @@ from pathlib import Path
 import nbformat
 from bs4 import BeautifulSoup, Tag
 from docutils import nodes
+from myst_nb.core.utils import coalesce_streams
 from nbformat.v4 import new_code_cell, new_markdown_cell
 from sphinx.application import Sphinx
 
@@ -20,18 +23,19 @@ from book.tools.prelude import BOOK, plain_markdown
 from book.tools.prose import Prose
 from book.tools.toc import CHAPTERS
 from s3mor import __version__
+from s3mor_book.notes import checksum
 
+SERVED = "http://127.0.0.1:8000/"
+WHEEL = f"lite/pypi/s3mor-{__version__}-py3-none-any.whl"
 NOTE = f"""\
 *This is a copy of [a chapter of s3mor]({BOOK}{{page}}), for you to change.*
-**To start, choose Run ▸ Run All Cells.** A grey line is folded code: click it to open it.
-
-<details><summary>Downloaded it? Install s3mor first</summary>
-
-Run `%pip install "s3mor[notebooks] @ {BOOK}lite/pypi/s3mor-{__version__}-py3-none-any.whl"` in a
-cell, or `pip install ".[notebooks]"` in a checkout. The experiments also need
-[the stored rows]({BOOK}lite/results.zip), unpacked beside this notebook.
-
-</details>"""
+**To start, choose Run ▸ Run All Cells,** or on Colab Runtime ▸ Run all. A grey line is folded code:
+click it to open it. The first cell installs s3mor if it is missing, and puts the experiments'
+stored rows into a folder `results`."""
+# JupyterLite awaits this line by itself, so that an exported script has no `await` in it.
+IN_A_BROWSER = """\
+if sys.platform == "emscripten":
+    %pip install s3mor[experiments] openpyxl pyversity"""
 
 Labels = dict[str, list[str]]  # the title and the place of each label
 
@@ -69,8 +73,10 @@ def plain_copy(notebook: nbformat.NotebookNode, article: Tag, page: str, labels:
     waiting = [(n, cell) for n, cell in enumerate(notebook.cells) if cell.cell_type == "code"][1:]
     used = "".join(json.dumps([cell.source, _texts(cell)]) for _, cell in waiting).lower()
     labels = {name: to for name, to in labels.items() if f"<{name}>" in used or f"`{name}`" in used}
-    source = f"{inspect.getsource(prelude)}\n\nawait set_up({labels!r})"
-    set_up = new_code_cell(source, metadata={"jupyter": {"source_hidden": True}})
+    call = f"set_up({WHEEL!r}, {labels!r}, {[checksum(cell.source) for _, cell in waiting]})"
+    source = f"{inspect.getsource(prelude)}\n\n{IN_A_BROWSER}\n{call}"
+    folded = {"jupyter": {"source_hidden": True}, "cellView": "form"}
+    set_up = new_code_cell(source, metadata=folded)
     cells = [new_markdown_cell(NOTE.replace("{page}", page)), set_up]
 
     for i, part in enumerate(convert(article).split("\0")):
@@ -107,7 +113,17 @@ def _code(cell: nbformat.NotebookNode, labels: Labels) -> nbformat.NotebookNode:
     }
     # JupyterLite takes the word of `trusted`, and so shows the step-throughs before they are run.
     metadata = {"jupyter": folds, "collapsed": "outputs_hidden" in folds, "trusted": True}
-    return new_code_cell(cell.source, outputs=cell.outputs, metadata=metadata)
+    if "source_hidden" in folds:
+        metadata["cellView"] = "form"  # Colab's fold
+    # Of two streams in a row, a new run clears only one from the copy that JupyterLab saves.
+    return new_code_cell(cell.source, outputs=coalesce_streams(cell.outputs), metadata=metadata)
+
+
+def _stamp(copy: nbformat.NotebookNode) -> dict[str, str]:
+    """Return what tells `lab.js` whether a saved copy is untouched, and whether it is current."""
+    sources = "\0".join(cell.source.replace(BOOK, "") for cell in copy.cells if cell.source)
+    texts = {"sources": sources, "edition": json.dumps(copy.cells)}
+    return {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()}
 
 
 def write_copies(app: Sphinx, error: Exception | None) -> None:
@@ -118,12 +134,20 @@ def write_copies(app: Sphinx, error: Exception | None) -> None:
         page: BeautifulSoup((site / f"{page}.html").read_bytes(), "html.parser").article
         for page in CHAPTERS
     }
-    labels = find_labels(app, articles)
+    labels, address = find_labels(app, articles), app.config.html_baseurl or SERVED
     for page, article in articles.items():
         executed = nbformat.read(Path(app.env.mystnb_config.output_folder, f"{page}.ipynb"), 4)
         copy = plain_copy(executed, article, f"{page}.html", labels)
+        copy.metadata.s3mor = {"book": BOOK, **_stamp(copy)}
         text = json.dumps(copy, indent=1, ensure_ascii=False)  # nbformat would drop `trusted`
+        text = text.replace(BOOK, address.rstrip("/") + "/")
         (site / "_sources" / f"{page}.ipynb").write_text(text, "utf-8")
+
+
+def as_downloaded(site: Path, address: str, chapter: str) -> nbformat.NotebookNode:
+    """Return a chapter's copy as `address.js` hands it out, from a site served at `address`."""
+    text = (site / "_sources" / f"{chapter}.ipynb").read_text("utf-8")
+    return nbformat.reads(text.replace(json.loads(text)["metadata"]["s3mor"]["book"], address), 4)
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

@@ -42,6 +42,12 @@ class Lab:
             raise RuntimeError(errors[0])
         return "".join(output.get("text", "") for output in self.cells[-1].outputs)
 
+    def leftovers(self) -> list[str]:
+        """Return the cells that would show more outputs after a reload than they do now."""
+        return self.page.evaluate(f"""[...{PANEL}.model.cells]
+            .filter(cell => cell.outputs && cell.outputs.length != cell.sharedModel.outputs.length)
+            .map(cell => cell.sharedModel.source)""")
+
     def _wait(self, promise: str, seconds: float) -> None:
         self.page.evaluate(f"window.done = false; void {promise}.finally(() => done = true)")
         self.page.wait_for_function("done", timeout=1000 * seconds, polling=50)
@@ -56,6 +62,16 @@ def faults(cells: list[nbformat.NotebookNode]) -> list[str]:
         if output.output_type == "error" or output.get("name") == "stderr"
     ]
     return [re.sub(r"\x1b\[[\d;]*m", "", text) for text in texts]  # without the colours
+
+
+def blemishes(cells: list[nbformat.NotebookNode]) -> list[str]:
+    """Return what an unchanged chapter must never show: faults, notes to the reader, and `nan`."""
+    texts = [
+        output.get("text") or output.get("data", {}).get("text/plain", "")
+        for cell in cells
+        for output in cell.get("outputs", [])
+    ]
+    return faults(cells) + re.findall(r".*(?:\*\*Note\.\*\*|\b(?:nan|NaN)\b).*", "\n".join(texts))
 
 
 @contextmanager

@@ -41,6 +41,17 @@ def trim(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree
             group[:] = [button for button in group if button.get("label") not in CHAPTERS_ONLY]
 
 
+def send_colab_to_the_copy(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any
+) -> None:
+    """Colab cannot show the book's markup, so it opens the plain copy that `.ci/publish` pushed."""
+    branch = app.config.html_theme_options["repository_branch"]
+    for group in context.get("header_buttons", []):
+        for button in group.get("buttons", []):
+            if button.get("text") == "Colab":
+                button["url"] = button["url"].replace(f"/blob/{branch}/", "/blob/colab/")
+
+
 def polish(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: Any) -> None:
     # A line must not break between a formula and its brackets or its full stop.
     formula = r'(\w*\()?<span class="math[^<]*</span>[).,;:?]+'
@@ -64,5 +75,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", label_folds)
     app.connect("html-page-context", add_run_button)
     app.connect("html-page-context", trim, priority=900)
+    app.connect("html-page-context", send_colab_to_the_copy, priority=900)
     app.connect("html-page-context", polish)
     return {"parallel_read_safe": True}

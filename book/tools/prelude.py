@@ -1,14 +1,17 @@
-# Set-up: run this cell first. In the browser it installs s3mor.
+# Set-up: run this cell first. It gets s3mor and the stored rows, where they are missing.
 import importlib.util
 import io
 import logging
 import os
 import re
 import shlex
+import subprocess
 import sys
+import urllib.request
 import zipfile
 
 from IPython import get_ipython
+from IPython.display import display  # noqa: F401 (a script lacks it)
 from IPython.utils.dir2 import get_real_method
 
 BOOK = "ADDRESS-OF-THE-BOOK/"
@@ -42,29 +45,62 @@ def run_command(line: str) -> None:
             print(stop.code, file=sys.stderr)
 
 
-async def unpack(name: str, folder: str) -> None:
-    from pyodide.http import pyfetch
+def fetch(address: str) -> bytes:
+    if sys.platform != "emscripten":
+        with urllib.request.urlopen(address, timeout=30) as response:
+            return response.read()
+    from js import XMLHttpRequest
 
-    archive = await (await pyfetch(f"{BOOK}lite/{name}")).bytes()
-    zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
+    request = XMLHttpRequest.new()
+    request.open("GET", address, False)
+    request.responseType = "arraybuffer"
+    request.send()
+    return request.response.to_bytes()
 
 
-async def set_up(labels: dict[str, list[str]]) -> None:
+def unpack(name: str, folder: str) -> None:
+    """Unpack one of the book's archives, and leave alone any file that is there."""
+    archive = zipfile.ZipFile(io.BytesIO(fetch(f"{BOOK}lite/{name}")))
+    missing = [file for file in archive.namelist() if not os.path.exists(f"{folder}/{file}")]
+    archive.extractall(folder, missing)
+
+
+def install(wheel: str) -> None:
+    print("Installing s3mor, which may take a minute.")
+    command = [sys.executable, "-m", "pip", "install", f"s3mor[notebooks] @ {BOOK}{wheel}"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode:
+        advice = f"If the book has moved on, download this chapter again from {BOOK}"
+        raise RuntimeError(f"s3mor was not installed. {advice}\n{done.stderr}")
+    importlib.invalidate_caches()
+
+
+def fit_the_browser() -> None:
+    from tqdm import tqdm
+
+    tqdm.monitor_interval = 0  # it would ask for a thread, and a browser has none
+    sys.path.sort(key=lambda folder: folder == "")  # the file list is slow to search
+    logging.getLogger("matplotlib.font_manager").setLevel("ERROR")  # it announces its cache
+    unpack("data.zip", os.environ.setdefault("S3MOR_DATA", "/data"))
+    get_ipython().system = run_command
+
+
+def set_up(wheel: str, labels: dict[str, list[str]], checksums: list[int]) -> None:
     if sys.platform == "emscripten":
-        import piplite
-
-        sys.path.sort(key=lambda folder: folder == "")  # the file list is slow to search
-        await piplite.install(["s3mor[experiments]", "openpyxl", "pyversity"])
-        from tqdm import tqdm
-
-        tqdm.monitor_interval = 0  # it would ask for a thread, and a browser has none
-        logging.getLogger("matplotlib.font_manager").setLevel("ERROR")  # it announces its cache
-        await unpack("data.zip", os.environ.setdefault("S3MOR_DATA", "/data"))
-        if not os.path.isdir("results"):  # some browsers keep the file list from the kernel
-            await unpack("results.zip", ".")
-        get_ipython().system = run_command
+        fit_the_browser()
     elif not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
-        raise ImportError("s3mor is not installed. The note above says how to install it.")
+        install(wheel)
+    has_rows = any(os.path.exists(f"{at}results/provenance.json") for at in ("", "notebooks/"))
+    if not has_rows:
+        try:
+            unpack("results.zip", ".")
+            has_rows = True
+        except OSError as error:
+            print(f"The stored rows could not be fetched from {BOOK}: {error}", file=sys.stderr)
+    if get_ipython() is None:  # the chapter was exported as a script
+        return
+
+    from s3mor_book.notes import watch
 
     def show(value: object) -> str | None:
         method = get_real_method(value, "_repr_markdown_")
@@ -72,3 +108,5 @@ async def set_up(labels: dict[str, list[str]]) -> None:
         return plain_markdown(text, labels) if isinstance(text, str) else text
 
     get_ipython().display_formatter.formatters["text/markdown"].for_type(object, show)
+    if has_rows:
+        watch(checksums)

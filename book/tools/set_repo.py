@@ -12,9 +12,13 @@ def set_repo(url: str, root: Path = ROOT) -> None:
     if not re.fullmatch(r"https://github\.com/[\w.-]+/[\w.-]+", url, re.ASCII):
         # Colab and the workflow both need GitHub.
         raise ValueError(f"URL must look like https://github.com/OWNER/NAME, but it is {url!r}")
+    owner, name = url.split("/")[-2:]
+    host = f"{owner.lower()}.github.io"
+    pages = f"https://{host}/" + ("" if name.lower() == host else f"{name}/")
     # In each file, the pattern matches the present address, or the place where it belongs.
     edits = [
         ("_config.yml", r'(?<=\n  url: ")[^"]*', url),
+        ("_config.yml", r'(?<=baseurl: ")[^"]*', pages),
         ("_config.yml", r'(?<=binderhub_url: ")[^"]*', "https://mybinder.org"),
         ("_config.yml", r'(?<=colab_url: ")[^"]*', "https://colab.research.google.com"),
         ("_config.yml", r"(?<=use_repository_button: )\w+", "true"),

@@ -1,6 +1,7 @@
 """Run chapters in the browser and natively, and print the times. Takes names, or else does all.
 
-Both run the same plain copy on the same files. The clocks start after the set-up cell.
+Both run the same plain copy, natively as a download in an empty folder. The clocks start after the
+set-up cell. A chapter fails on an error, a warning, a note, a `nan` or an output that is left over.
 """
 
 import os
@@ -16,6 +17,7 @@ from nbclient import NotebookClient
 from playwright.sync_api import TimeoutError as BrowserTimeout
 
 from book.tools import ROOT, lab, lite, site
+from book.tools.copies import as_downloaded
 from book.tools.kernels import ENCRYPTED
 from book.tools.toc import CHAPTERS
 
@@ -31,33 +33,38 @@ def time_cells(cells: list[nbformat.NotebookNode], run: Callable[[int], object])
     return seconds
 
 
-def natively(folder: Path, name: str) -> float:
-    notebook = nbformat.read(folder / "files" / f"{name}.ipynb", 4)
+def natively(pages: Path, address: str, chapter: str) -> float:
+    """Return the seconds. Raises if the chapter shows what it should not."""
+    notebook = as_downloaded(pages, address, chapter)
     with tempfile.TemporaryDirectory() as scratch:
-        shutil.unpack_archive(folder / "results.zip", scratch)
-        shutil.unpack_archive(folder / "data.zip", f"{scratch}/data")
-        client = NotebookClient(notebook, timeout=None, config=ENCRYPTED)
-        with client.setup_kernel(cwd=scratch, env=os.environ | {"S3MOR_DATA": f"{scratch}/data"}):
+        shutil.unpack_archive(pages / "lite" / "data.zip", f"{scratch}/data")
+        client = NotebookClient(notebook, timeout=None, allow_errors=True, config=ENCRYPTED)
+        readers = os.environ | {"S3MOR_DATA": f"{scratch}/data", "S3MOR_STRICT": ""}
+        with client.setup_kernel(cwd=scratch, env=readers):
             seconds = time_cells(
                 notebook.cells, lambda n: client.execute_cell(notebook.cells[n], n)
             )
+    if found := lab.blemishes(notebook.cells):
+        raise RuntimeError(f"As a download:\n{found[0]}")
     return sum(seconds[1:])
 
 
 def in_the_browser(notebook: lab.Lab) -> tuple[float, str]:
-    """Return the seconds, and a line on the slowest cell. Raises at the first error or warning."""
+    """Return the seconds, and a line on the slowest cell. Raises at the first blemish."""
     cells = notebook.cells
 
     def run(number: int) -> None:
         try:
             notebook.run(number)
-            faults = lab.faults([notebook.cells[number]])
+            faults = lab.blemishes([notebook.cells[number]])
         except BrowserTimeout:
             faults = ["It had not ended after ten minutes."]
         if faults:
             raise RuntimeError(f"{cells[number].source}\n\n{faults[0]}")
 
     seconds = time_cells(cells, run)[1:]
+    if left := notebook.leftovers():
+        raise RuntimeError(f"{left[0]}\n\nAn output of the build is left in the saved copy.")
     sources = [cell.source for cell in cells if cell.cell_type == "code"][1:]
     longest, source = max(zip(seconds, sources, strict=True))
     return sum(seconds), f"{longest:.0f} s: {' '.join(source.split())[:50]}"
@@ -73,11 +80,11 @@ def report(pages: Path, chapters: list[str]) -> bool:
             try:
                 with lab.open_chapter(browser, f"{address}{chapter}.html") as notebook:
                     there, slowest = in_the_browser(notebook)
+                here = natively(pages, address, chapter)
             except RuntimeError as fault:
                 passed = False
-                print(f"{name:18}FAILED in this cell:\n{fault}\n", flush=True)
+                print(f"{name:18}FAILED:\n{fault}\n", flush=True)
                 continue
-            here = natively(pages / "lite", name)
             print(f"{name:18}{there:7.0f} s{here:7.0f} s{there / here:7.1f}  {slowest}", flush=True)
     return passed
 

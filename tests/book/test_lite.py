@@ -1,7 +1,10 @@
 """The plain copies of the chapters, and running them in JupyterLite with no other host in reach."""
 
 import json
+import os
 import re
+import subprocess
+import sys
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -10,10 +13,12 @@ import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 from nbclient import execute
+from nbconvert import PythonExporter
 from nbformat.v4 import new_code_cell, new_notebook
 from playwright.sync_api import expect
 
 from book.tools import ROOT, lab, lite
+from book.tools.copies import as_downloaded
 from book.tools.kernels import ENCRYPTED
 from book.tools.prelude import BOOK, plain_markdown
 from book.tools.toc import CHAPTERS
@@ -24,6 +29,7 @@ from s3mor.experiments import ALGORITHMS
 OLD, NEW = "k = 3  # try 5", "k = 4"
 MARKUP = r"(?<!\w)\{[a-z:]+\}`|^[> ]*(:::|`{3,}\{|:label:|\([\w-]+\)=)"
 
+ENVIRONMENT = dict(os.environ)  # with S3MOR_RERUNS, which a fixture takes from the other tests
 in_a_browser = pytest.mark.skipif(not lite.find_runtime(), reason="S3MOR_PYODIDE is not set")
 
 
@@ -45,6 +51,11 @@ def test_a_plain_copy_has_the_code_and_the_listings_and_no_markup(folder, chapte
     assert ours[1:] == theirs[1:]
     assert not re.search(r"S3MOR_STRICT|book\.tools", "".join(ours + theirs))  # which sets it
 
+    assert BOOK not in json.dumps(copy) and lab.blemishes(copy.cells) == []
+    for cell in copy.cells:  # of two streams in a row, a new run would clear only one
+        streams = [output.name for output in cell.get("outputs", []) if "name" in output]
+        assert len(streams) == len(set(streams))
+
     text = prose(copy.cells)
     assert re.findall(MARKUP, text, re.M) == []
     page = BeautifulSoup((folder / f"{chapter}.html").read_bytes(), "html.parser").article
@@ -55,7 +66,8 @@ def test_a_plain_copy_has_the_code_and_the_listings_and_no_markup(folder, chapte
 
 
 def test_the_links_of_the_plain_copies_lead_into_the_book(folder):
-    text = prose([cell for chapter in CHAPTERS for cell in plain_copy(folder, chapter).cells])
+    copies = [as_downloaded(folder, BOOK, chapter) for chapter in CHAPTERS]
+    text = prose([cell for copy in copies for cell in copy.cells])
     links = {
         link for link in re.findall(r"\]\(([^)\s]+\.html[^)\s]*)\)", text) if "://" not in link
     }
@@ -76,7 +88,7 @@ def test_markup_that_a_cell_computes_becomes_plain():
     )
 
 
-def test_a_download_knows_where_the_book_is(served):
+def test_a_download_knows_where_the_book_is(folder, served):
     address, browser = served
     with browser.new_page() as page:
         page.goto(f"{address}notebooks/storm.html")
@@ -85,17 +97,92 @@ def test_a_download_knows_where_the_book_is(served):
             page.locator(".btn-download-source-button").click()
         assert download.value.suggested_filename == "storm.ipynb"
         text = Path(download.value.path()).read_text("utf-8")
-    assert BOOK not in text
-    assert (
-        f'pip install "s3mor[notebooks] @ {address}lite/' in nbformat.reads(text, 4).cells[0].source
-    )
+    assert nbformat.reads(text, 4) == as_downloaded(folder, address, "notebooks/storm")
+    assert f'BOOK = "{address}"' in nbformat.reads(text, 4).cells[1].source
 
 
 @pytest.fixture(scope="module")
-def tour(folder, served):
-    """The tour, opened by its button and run to its end. No request may leave the site."""
-    address, browser = served
+def with_lite(folder, served):
     lite.build(folder)
+    return served
+
+
+def test_a_download_gets_the_rows_and_runs_as_a_script(folder, with_lite, tmp_path):
+    copy = as_downloaded(folder, with_lite[0], "notebooks/scoreboard")
+    (tmp_path / "chapter.py").write_text(PythonExporter().from_notebook_node(copy)[0], "utf-8")
+    (tmp_path / "s3mor").mkdir()
+    (tmp_path / "results").mkdir()
+    (tmp_path / "results" / "feeds.csv").write_text("the reader's own")
+    readers = ENVIRONMENT | {"S3MOR_STRICT": "", "MPLBACKEND": "agg"}
+    command = [sys.executable, "chapter.py"]
+    done = subprocess.run(command, cwd=tmp_path, env=readers, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert not re.search(r"\*\*Note\.|\bnan\b|no stored rows", done.stdout)
+    rows = "results/k.csv"
+    assert (tmp_path / rows).read_bytes() == (ROOT / "notebooks" / rows).read_bytes()
+    assert (tmp_path / "results" / "feeds.csv").read_text() == "the reader's own"
+
+
+class TestWithoutPython:
+    """Pyodide's host refuses every request."""
+
+    @pytest.fixture
+    def page(self, with_lite):
+        with with_lite[1].new_context(service_workers="block") as context:
+            context.route("**/pyodide.js", lambda route: route.fulfill(status=403))
+            page = context.new_page()
+            page.on("dialog", lambda dialog: dialog.accept())
+            yield page
+
+    @staticmethod
+    def open(page, address):
+        page.goto(f"{address}lite/lab/index.html?path=problem.ipynb")
+        page.wait_for_function(
+            f"window.jupyterapp && {lab.PANEL}?.context?.isReady", timeout=60_000
+        )
+
+    def test_the_page_says_so_within_a_minute_and_offers_the_download(self, page, with_lite):
+        page.clock.install()
+        self.open(page, with_lite[0])
+        page.evaluate("void jupyterapp.commands.execute('runmenu:run-all')")
+        page.wait_for_timeout(500)
+        page.clock.fast_forward(30_000)
+        expect(page.locator(".s3mor-notice")).to_contain_text("Python has not loaded")
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Download this chapter").click()
+        assert download.value.suggested_filename == "problem.ipynb"
+        assert with_lite[0] in nbformat.read(download.value.path(), 4).cells[0].source
+
+    def test_an_untouched_copy_gives_way_and_a_changed_one_is_kept(self, page, with_lite):
+        def save_as_an_older_edition(edit=""):
+            page.evaluate(f"""async () => {{
+              const {{ model, context }} = {lab.PANEL};
+              model.setMetadata("s3mor", {{ ...model.getMetadata("s3mor"), edition: "older" }});
+              model.cells.get(0).sharedModel.source += "{edit}";
+              await context.save();
+            }}""")
+            self.open(page, with_lite[0])
+
+        renewed = f"{lab.PANEL}.model.getMetadata('s3mor').edition != 'older'"
+        self.open(page, with_lite[0])
+        save_as_an_older_edition()
+        page.wait_for_function(renewed)
+
+        save_as_an_older_edition(" My own words.")
+        offer = page.get_by_role("button", name="keep mine as a copy")
+        expect(offer).to_be_visible()
+        expect(page.get_by_text("My own words.").first).to_be_attached()
+        offer.evaluate("button => button.click()")
+        page.wait_for_function(renewed)
+        get = "path => jupyterapp.serviceManager.contents.get(path, { content: true })"
+        assert "My own words." in str(page.evaluate(get, "problem (copy).ipynb"))
+        assert "My own words." not in str(page.evaluate(get, "problem.ipynb"))
+
+
+@pytest.fixture(scope="module")
+def tour(with_lite):
+    """The tour, opened by its button and run to its end. No request may leave the site."""
+    address, browser = with_lite
     with lab.open_chapter(browser, f"{address}notebooks/tour.html") as notebook:
         notebook.run_all()
         yield notebook
@@ -130,7 +217,7 @@ def upload(notebook, path):
 class TestInTheBrowser:
     def test_the_tour_runs_and_reads_well(self, tour, served):
         cells = tour.cells
-        assert lab.faults(cells) == []
+        assert lab.blemishes(cells) == tour.leftovers() == []
         assert all(cell.execution_count for cell in cells if cell.cell_type == "code")
         assert re.findall(MARKUP, prose(cells), re.M) == []
         expect(tour.page.locator(".jp-RenderedMarkdown mjx-container").first).to_be_attached()
@@ -220,7 +307,7 @@ slates = json.dumps({
         expected = (tmp_path / "slates.csv").read_text("utf-8")
         assert tour.evaluate("print(open('slates.csv').read(), end='')") == expected
 
-    @pytest.mark.usefixtures("tour")  # which puts JupyterLite into the site
+    @pytest.mark.usefixtures("with_lite")
     def test_uploaded_tables_are_backtested_and_the_result_can_be_downloaded(
         self, served, tmp_path
     ):
@@ -240,15 +327,17 @@ slates = json.dumps({
                     chapter.run(number)
                     if cell.source.startswith("ITEMS ="):
                         chapter.evaluate('ITEMS, ACTIVITY = "articles.csv", "clicks.csv"')
-            assert lab.faults(chapter.cells) == []
+            assert lab.faults(chapter.cells) == chapter.leftovers() == []
             assert "a1 " in " ".join(text_of(preview_of(chapter, "ITEMS")))
             saved = chapter.page.locator(".jp-DirListing-itemText", has_text="saved-table.csv")
             saved.click(button="right")
             with chapter.page.expect_download() as download:
                 chapter.page.get_by_role("menuitem", name="Download", exact=True).click()
             assert set(pd.read_csv(download.value.path()).user) == {"r0", "r1", "r2", "r3"}
+            chapter.page.locator(".jp-DirListing-item", has=saved).locator("svg").first.dblclick()
+            chapter.page.wait_for_function(f"{lab.PANEL}.context.model.toString().includes('r3')")
 
-    @pytest.mark.usefixtures("tour")
+    @pytest.mark.usefixtures("with_lite")
     def test_an_early_run_the_arrows_a_reload_and_a_second_chapter(self, served):
         address, browser = served
         with browser.new_page() as page:
@@ -261,7 +350,7 @@ slates = json.dumps({
             last_code = f"[...{lab.PANEL}.model.cells].findLast(cell => cell.type == 'code')"
             page.wait_for_function(f"{last_code}.executionCount", timeout=300_000)
             chapter = lab.Lab(page, [])
-            assert lab.faults(chapter.cells) == [] and page.locator(".jp-Dialog").count() == 0
+            assert lab.blemishes(chapter.cells) == [] and page.locator(".jp-Dialog").count() == 0
 
             steps = page.locator(".storm-steps").first
             steps.locator(".storm-next").click()
@@ -277,3 +366,8 @@ slates = json.dumps({
             page.locator(".jp-DirListing-itemText", has_text="problem.ipynb").dblclick()
             page.wait_for_url("**/index.html?path=problem.ipynb")
             expect(page.locator(".jp-NotebookPanel")).to_have_count(1, timeout=60_000)
+            page.go_back()
+            page.wait_for_url("**/index.html?path=storm.ipynb")
+            expect(page.get_by_text("# my own cell")).to_be_attached(timeout=60_000)
+            page.wait_for_timeout(1000)  # for a second chapter to take its place, wrongly
+            assert page.url.endswith("?path=storm.ipynb")

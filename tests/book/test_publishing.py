@@ -1,15 +1,17 @@
+import os
 import re
 import shutil
 import subprocess
 import sys
 import tomllib
+from types import SimpleNamespace
 
 import nbformat
 import pytest
 import yaml
 
 import s3mor
-from book.tools import ROOT, lite
+from book.tools import ROOT, lite, pages
 from book.tools.set_repo import set_repo
 
 URL = "https://github.com/OWNER/NAME"
@@ -30,6 +32,36 @@ def test_the_workflow_has_the_whole_history_and_the_sites_pyodide():
     assert yaml.safe_load(workflow)["jobs"]["build"]["steps"][0]["with"] == {"fetch-depth": 0}
     version = re.search(r"/v([\d.]+)/", lite.PYODIDE)[1]
     assert f"/download/{version}/pyodide-{version}.tar.bz2" in workflow
+
+
+def test_the_workflow_publishes_the_copies_where_the_colab_button_leads(tmp_path):
+    def git(*words, cwd=tmp_path / "checkout"):
+        words = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org", *words]
+        return subprocess.run(words, cwd=cwd, check=True, capture_output=True, text=True).stdout
+
+    git("init", "--bare", "origin", cwd=tmp_path)
+    git("clone", "origin", "checkout", cwd=tmp_path)
+    shutil.copytree(ROOT / ".ci", tmp_path / "checkout" / ".ci")
+    git("add", ".")
+    git("commit", "-m", "Start")
+    workflow = yaml.safe_load((ROOT / ".github/workflows/book.yml").read_text("utf-8"))
+    step = ["bash", "-ec", workflow["jobs"]["colab"]["steps"][-1]["run"]]
+    runner = os.environ | {"RUNNER_TEMP": str(tmp_path)}
+    (tmp_path / "copies").mkdir()
+    for name in "retired", "tour":
+        (copy := tmp_path / "copies" / f"{name}.ipynb").write_text(name)
+        subprocess.run(step, cwd=tmp_path / "checkout", env=runner, check=True)
+        copy.unlink()
+    assert subprocess.run(step, cwd=tmp_path / "checkout", env=runner).returncode  # with no copies
+    assert git("status", "--porcelain") == ""
+
+    blob = "https://colab.research.google.com/github/OWNER/NAME/blob/"
+    button = {"text": "Colab", "url": f"{blob}main/notebooks/tour.ipynb"}
+    app = SimpleNamespace(config=SimpleNamespace(html_theme_options={"repository_branch": "main"}))
+    pages.send_colab_to_the_copy(app, "", "", {"header_buttons": [{"buttons": [button]}]}, None)
+    branch, path = button["url"].removeprefix(blob).split("/", 1)
+    assert git("ls-tree", "-r", "--name-only", branch, cwd=tmp_path / "origin").split() == [path]
+    assert git("show", f"{branch}:{path}", cwd=tmp_path / "origin") == "tour"
 
 
 def test_the_citation_is_valid_and_current():
@@ -78,7 +110,9 @@ def test_set_repo_writes_everywhere_and_can_be_repeated(checkout):
     set_repo(URL + ".git/", checkout)
     assert all(text.count(URL) == 1 and "FIRST" not in text for text in texts(checkout).values())
     validate("vendor.citation-file-format", checkout / "CITATION.cff")
-    assert yaml.safe_load((checkout / "_config.yml").read_text("utf-8"))["repository"]["url"] == URL
+    config = yaml.safe_load((checkout / "_config.yml").read_text("utf-8"))
+    assert config["repository"]["url"] == URL
+    assert config["html"]["baseurl"] == "https://owner.github.io/NAME/"
     project = tomllib.loads((checkout / "pyproject.toml").read_text("utf-8"))["project"]
     assert project["urls"] == {"Repository": URL}
     assert (
@@ -106,6 +140,7 @@ def test_set_repo_refuses_a_bad_address_and_changes_nothing(checkout, url):
 
 def test_nothing_that_a_reader_runs_makes_the_checks_strict():
     files = [ROOT / "Makefile", *ROOT.glob(".binder/*"), *ROOT.glob("s3mor/**/*.py")]
+    files += ROOT.glob("book/s3mor_book/*.py")
     naming = [p.name for p in files if re.search("S3MOR_STRICT", p.read_text("utf-8"))]
     assert naming == ["notes.py"]  # which only reads it
     lab = re.search(r"(?m)^lab:.*\n(\t.*\n)+", (ROOT / "Makefile").read_text("utf-8"))[0]

@@ -1,7 +1,11 @@
 """The built book, in a headless browser on loopback."""
 
 import io
+import pydoc
 import re
+import shlex
+import subprocess
+import sys
 from urllib.parse import quote, unquote, urljoin, urlsplit
 
 import nbformat
@@ -24,6 +28,15 @@ FAULTS = r"""async () => {
   prose.querySelectorAll("pre, code, script, style, .s3mor-table, mjx-container")
     .forEach(node => node.remove());
   const markup = /.{0,30}(\$|\\[a-z(]|\{(ref|cite|prf|numref|eq)[:}]|:::).{0,30}/g;
+  for (const _ of "123") await new Promise(requestAnimationFrame); // for book.js to see the folds
+  const lost = all("article .scrolls table").filter(table => {
+    const box = table.closest(".scrolls"), frame = box.getBoundingClientRect();
+    if (box.scrollWidth <= box.clientWidth + 2) return false;
+    box.scrollLeft = box.scrollWidth;
+    const names = table.querySelectorAll("tbody tr > :is(th, :first-child):not([colspan])");
+    return [...names].map(cell => cell.getBoundingClientRect())
+      .some(name => name.left < frame.left - 1 || name.right > frame.right - 70);
+  });
   const width = document.documentElement.scrollWidth;
   return {
     untypeset: all("article .math:not(:has(mjx-container))").map(m => m.textContent),
@@ -32,6 +45,7 @@ FAULTS = r"""async () => {
     images: all("article img")
       .filter(i => !i.naturalWidth || !i.alt || i.alt.endsWith(".png")).map(i => i.src),
     overflow: width > innerWidth ? [width] : [],
+    rowNamesLost: lost.map(table => table.innerText.slice(0, 60)),
   };
 }"""
 TABLES = r"""async () => {
@@ -118,6 +132,7 @@ def test_buttons_follow_the_repository_setting(folder):
         assert all(url and url.removeprefix("https://github.com") in link for link in outside)
         if name.startswith("notebooks/"):  # download, and with an address Binder and Colab too
             assert len(notebooks) == (3 if url else 1)
+            assert not url or any(link.endswith(f"/blob/colab/{name}.ipynb") for link in outside)
         else:
             assert outside == ([url] if url else [])
 
@@ -161,6 +176,7 @@ def test_search_puts_an_algorithms_chapter_first(visit, query, place):
         ("Thm 3.1", "Theorem 3.1"),
         ("lemma C.3", "Lemmas C.2, C.3"),
         ("Q2", "Q2"),
+        ("Section 3.2", "Section 3.2"),
     ],
 )
 def test_a_search_for_a_part_of_the_paper_lands_on_its_row_of_the_map(visit, query, row):
@@ -170,6 +186,93 @@ def test_a_search_for_a_part_of_the_paper_lands_on_its_row_of_the_map(visit, que
     page.locator("#search-results li a").first.click()
     expect(page.locator("tr.sought td").first).to_contain_text(row)
     expect(page.locator("tr.sought")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("kind", [".proof.theorem", "figure"])
+def test_a_search_for_a_number_of_the_book_lands_there(visit, kind):
+    part = visit("notebooks/storm.html").locator(f"article {kind}").first
+    number, label = part.locator(".caption-number").inner_text(), part.get_attribute("id")
+    first = visit(f"search.html?q={quote(number)}").locator("#search-results li a").first
+    expect(first).to_have_attribute("href", f"notebooks/storm.html#{label}", timeout=30_000)
+
+
+def test_the_map_is_not_offered_for_a_part_that_it_lacks(visit):
+    page = visit("search.html?q=Theorem+9.9")
+    expect(page.locator(".search-summary")).not_to_be_empty(timeout=30_000)
+    assert page.locator("#search-results a[href*='#paper-']").count() == 0
+
+
+def test_a_link_opens_the_fold_that_it_lands_on(visit):
+    page = visit("book/notation.html")
+    page.locator("a[href$='#stormplusplus-two-lemmas']").click()
+    expect(page.locator("details#stormplusplus-two-lemmas")).to_have_attribute("open", "")
+
+
+def test_the_contents_drawer_closes_on_a_choice(visit):
+    page = visit("notebooks/storm.html")
+    page.locator(".secondary-toggle").first.click()
+    page.locator("#pst-secondary-sidebar-modal a").nth(2).click()
+    expect(page.locator("#pst-secondary-sidebar-modal")).to_be_hidden()
+
+
+def test_a_dark_page_prints_light_with_its_arguments_unfolded(visit):
+    page = visit("notebooks/stormplusplus.html")
+    state = """() => [
+      getComputedStyle(document.querySelector("article p")).color,
+      [...document.querySelectorAll("details.sd-dropdown")].every(fold => fold.open),
+    ]"""
+    light, _ = page.evaluate(state)
+    page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    dark = page.evaluate(state)
+    page.evaluate(f"addEventListener('beforeprint', () => window.printed = ({state})())")
+    page.pdf(page_ranges="1")
+    assert page.evaluate("printed") == [light, True] != dark == page.evaluate(state)
+
+
+@pytest.mark.parametrize("name, label", [("guarantees", "complexity")])
+def test_the_papers_tables_fit_a_phone(visit, name, label):
+    page = visit(f"notebooks/{name}.html")
+    page.evaluate("window.MathJax?.startup?.promise")
+    box = page.locator(f"section:is(#{label}, :has(> #{label})) .scrolls:has(table)").first
+    assert box.is_visible() and box.evaluate("box => box.scrollWidth - box.clientWidth") <= 2
+
+
+def copied(page, selector):
+    """Press the copy buttons of each element that matches, and return the text of each."""
+    press = """boxes => {
+      let text;
+      document.execCommand = () => text.push(document.querySelector("body > textarea").value);
+      return boxes.map(box => {
+        text = [];
+        box.querySelectorAll(".copybtn").forEach(button => button.click());
+        return text.join("\\n");
+      }).filter(Boolean);
+    }"""
+    return page.locator(selector).evaluate_all(press)
+
+
+def test_the_copy_button_gives_commands_without_prompt_or_output(visit):
+    commands = [
+        line
+        for name in ("book/files", "notebooks/own_data")
+        for text in copied(visit(f"{name}.html"), ".highlight-console, .cell_output")
+        for line in text.replace("\\\n", " ").splitlines()
+    ]
+    assert {shlex.split(line)[0] for line in commands if line.strip()} == {"s3mor"}
+
+
+def test_the_copy_button_gives_examples_that_run(visit, tmp_path):
+    """But for those that doctest skips, such as a download, and those that show an error."""
+    page = visit("book/api.html")
+    names = page.locator("dt[id]:has(+ dd > .doctest)").evaluate_all("all => all.map(dt => dt.id)")
+    runs = [n for n in names if not re.search("SKIP|Traceback", pydoc.getdoc(pydoc.locate(n)))]
+    examples = ["\n".join(copied(page, f"dt[id='{name}'] + dd > .doctest")) for name in runs]
+    assert len(examples) > 10 and all(examples)
+    script = f"for example in {examples!r}:\n    print(example)\n    exec(example, {{}})"
+    done = subprocess.run(
+        [sys.executable], input=script.encode(), cwd=tmp_path, capture_output=True
+    )
+    assert done.returncode == 0, (done.stdout[-600:] + done.stderr).decode()
 
 
 def test_a_figure_opens_at_its_full_size(visit):
