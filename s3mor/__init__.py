@@ -14,12 +14,11 @@ from s3mor.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from s3mor.algorithms.base import Algorithm as Algorithm
-    from s3mor.algorithms.ladder import Ladder as Ladder
+    from s3mor.algorithms.guard import TooManyVisits as TooManyVisits
     from s3mor.algorithms.ladderplusplus import LadderPlusPlus as LadderPlusPlus
     from s3mor.algorithms.likeliest import Likeliest as Likeliest
     from s3mor.algorithms.lmgreedy import LMGreedy as LMGreedy
     from s3mor.algorithms.preemption import Preemption as Preemption
-    from s3mor.algorithms.runtime import TooManyVisits as TooManyVisits
     from s3mor.algorithms.shortlist import Shortlist as Shortlist
     from s3mor.algorithms.sieveplusplus import SievePlusPlus as SievePlusPlus
     from s3mor.algorithms.storm import Storm as Storm
@@ -47,7 +46,6 @@ _MODULE_OF = {
     "FunctionObjective": "objectives.function",
     "Item": "items",
     "LMGreedy": "algorithms.lmgreedy",
-    "Ladder": "algorithms.ladder",
     "LadderPlusPlus": "algorithms.ladderplusplus",
     "Likeliest": "algorithms.likeliest",
     "Objective": "objectives.base",
@@ -60,7 +58,7 @@ _MODULE_OF = {
     "Storm": "algorithms.storm",
     "StormPlusPlus": "algorithms.stormplusplus",
     "Stream": "stream",
-    "TooManyVisits": "algorithms.runtime",
+    "TooManyVisits": "algorithms.guard",
     "check_algorithm": "checks.algorithm",
     "find_counterexample": "checks.objective",
     "optimum": "theory.optimum",

@@ -37,6 +37,15 @@ def fraction(name: str, value: object, *, zero: bool = False) -> float:
     return number
 
 
+def above_one(name: str, value: object) -> float:
+    """Return `value` as a finite float above 1."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not 1 < float(value) < np.inf:
+        raise ValueError(f"{name} must be finite and above 1, not {value}")
+    return float(value)
+
+
 def random_seed(value: object) -> int | None:
     """Return a seed as an int, or None to ask for a new one each time."""
     if value is None:

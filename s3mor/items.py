@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import copy
 import reprlib
-import warnings
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Sized
-from functools import lru_cache
-from itertools import accumulate, pairwise, repeat, starmap
+from array import array
+from bisect import bisect_right
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,8 @@ from s3mor.times import Epoch, to_time
 Floats = NDArray[np.float64]
 Columns = NDArray[np.int32]
 Offsets = NDArray[np.int64]
+# Items as a kernel takes them: starts, stops, columns, p. Item i has columns[starts[i]:stops[i]].
+Arrays = tuple[Any, Any, Any, Any]
 
 # The concrete types come first, since they are quicker to test for.
 NUMBER, TEXT, MANY = (int, Real), (str, bytes), (set, list, tuple, Iterable)
@@ -41,17 +43,18 @@ class Vocabulary:
     def __init__(self, names: Sequence[Hashable] = ()) -> None:
         self.names = list(names)
         self._column = {name: c for c, name in enumerate(self.names)}
-        self._doubted = False
 
     def __deepcopy__(self, memo: object) -> Vocabulary:
         return self  # states recognize their vocabulary by identity
 
-    def columns(self, topics: object, position: int) -> list[int]:
+    def columns(self, topics: Any, position: int) -> list[int]:
         """Return the columns of one item's topics, giving new topics the next free ones."""
         if topics is None:
             raise TypeError(f"topics is None at position {position}; use [] for no topics")
         if isinstance(topics, TEXT) or not isinstance(topics, MANY):
             topics = [topics]
+        elif isinstance(topics, Iterator):
+            topics = list(topics)
         try:
             unique: set[Any] = set(topics)
             alike = set(map(type, unique)) in SELF_ORDERED
@@ -60,8 +63,8 @@ class Vocabulary:
             raise TypeError(
                 f"topics must be hashable, but at position {position}: {error}"
             ) from None
-        if not self._doubted and (distinct == [0, 1] or hasattr(topics, "keys")):
-            self._doubt(topics, distinct, position)
+        if unique <= {0, 1} or hasattr(topics, "keys"):
+            refuse_one_hot(topics, f"at position {position}")
         if None in (columns := [*map(self._column.get, distinct)]):
             self._learn([topic for topic in distinct if topic not in self._column], position)
             return [self._column[topic] for topic in distinct]
@@ -74,22 +77,21 @@ class Vocabulary:
             self.names.append(topic)
             self._column[topic] = len(self.names) - 1
 
-    def _doubt(self, topics: object, distinct: list[Any], position: int) -> None:
-        """Warn, once, of topics that look like a row of marks for "covers" and "does not"."""
-        if isinstance(topics, Mapping):
-            marks = any(isinstance(mark, Real | np.bool_) and mark == 0 for mark in topics.values())
-        else:
-            long = isinstance(topics, Sized) and len(topics) > 2
-            marks = distinct == [0, 1] and (long or isinstance(distinct[0], bool | np.bool_))
-        if marks:
-            read = [topic.item() if isinstance(topic, np.generic) else topic for topic in distinct]
-            warnings.warn(
-                f"the topics at position {position} look like a one-hot row, but were read as the "
-                f"names {reprlib.repr(read)}. Give only the topics that the item covers, as in "
-                "np.flatnonzero(row), or give the whole matrix to Stream.",
-                stacklevel=5,
-            )
-            self._doubted = True
+
+def refuse_one_hot(topics: Collection[Any], where: str) -> None:
+    """Refuse marks for "covers" and "does not cover", which would be taken for topics' names."""
+    if isinstance(topics, Mapping):
+        marks = any(isinstance(mark, Real | np.bool_) and mark == 0 for mark in topics.values())
+    else:
+        unique = set(topics)
+        truths = any(isinstance(topic, bool | np.bool_) for topic in unique)
+        marks = unique <= {0, 1} and len(topics) > 1 and (truths or len(unique) < len(topics))
+    if marks:
+        raise ValueError(
+            f"the topics {where} are {reprlib.repr(topics)}, which looks like a one-hot row. "
+            "Give each topic that the item covers once, as in np.flatnonzero(row), or give the "
+            "whole matrix to Stream."
+        )
 
 
 class Item:
@@ -99,8 +101,6 @@ class Item:
 
     Attributes
     ----------
-    id
-        The name that the caller gave it, or else its position.
     position : int
         How many items came before it.
     p : float
@@ -113,19 +113,24 @@ class Item:
     Item(id=0, topics=('sport', 'tennis'), p=0.3)
     """
 
-    __slots__ = ("columns", "epoch", "id", "p", "position", "stamp", "vocabulary")
+    __slots__ = ("columns", "epoch", "label", "p", "position", "stamp", "vocabulary")
 
     def __init__(
-        self, id: Any, position: int, p: float, columns: Columns, vocabulary: Vocabulary,
+        self, label: Any, position: int, p: float, columns: Columns, vocabulary: Vocabulary,
         stamp: float | None = None, epoch: Epoch = None,
     ) -> None:  # fmt: skip
-        self.id = id
+        self.label = label  # what `visit` returns for it
         self.position = position
         self.p = p
         self.columns = columns
         self.vocabulary = vocabulary
         self.stamp = position if stamp is None else stamp
         self.epoch = epoch
+
+    @property
+    def id(self) -> Any:
+        """The name that the caller gave it, or else its position."""
+        return self.label.id if isinstance(self.label, Item) else self.label
 
     @property
     def time(self) -> Any:
@@ -147,12 +152,12 @@ class Item:
         return self.position
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Item:
-        vocabulary = memo.get(id(self.vocabulary))  # a copy of an algorithm has one of its own
-        if vocabulary is None:
+        # Only a copy of an algorithm has a vocabulary of its own, and so needs new items.
+        vocabulary = memo.get(id(self.vocabulary), self.vocabulary)
+        label = copy.deepcopy(self.label, memo) if isinstance(self.label, Item) else self.label
+        if vocabulary is self.vocabulary and label is self.label:
             return self
-        return Item(
-            self.id, self.position, self.p, self.columns, vocabulary, self.stamp, self.epoch
-        )
+        return Item(label, self.position, self.p, self.columns, vocabulary, self.stamp, self.epoch)
 
     def __repr__(self) -> str:
         return f"Item(id={self.id!r}, topics={self.topics!r}, p={self.p!r})"
@@ -160,8 +165,6 @@ class Item:
 
 class ItemBatch:
     """A batch of items in CSR form: item i covers `columns[offsets[i]:offsets[i + 1]]`."""
-
-    __slots__ = ("columns", "epoch", "ids", "offsets", "p", "positions", "stamps", "vocabulary")
 
     def __init__(
         self,
@@ -182,23 +185,16 @@ class ItemBatch:
         self.vocabulary = vocabulary
         self.stamps = stamps  # None where the positions serve as times
         self.epoch = epoch
+        self.arrays: Arrays = offsets[:-1], offsets[1:], columns, p
 
     @classmethod
-    def of(cls, items: Sequence[Item]) -> ItemBatch:
-        """Pack one or more items into a batch."""
-        for vocabulary in {item.vocabulary for item in items}:
-            same_stream(vocabulary, items[0].vocabulary)
-        columns: list[Any] = [item.columns for item in items]
+    def of(cls, item: Item) -> ItemBatch:
+        """Return a batch of one item."""
+        offsets, stamps = np.array([0, len(item.columns)], np.int64), np.array([item.stamp], float)
         return cls(
-            np.array([0, *accumulate(map(len, columns))], np.int64),
-            np.frombuffer(bytearray().join(columns), np.int32),  # quicker than np.concatenate
-            np.array([item.p for item in items]),
-            [item.position for item in items],
-            [item.id for item in items],
-            items[0].vocabulary,
-            np.array([item.stamp for item in items], float),
-            items[0].epoch,
-        )
+            offsets, item.columns, np.array([item.p]), [item.position], [item.label],
+            item.vocabulary, stamps, item.epoch,
+        )  # fmt: skip
 
     def between(self, start: int, stop: int) -> ItemBatch:
         """Return a view of the items from `start` up to, but without, `stop`."""
@@ -213,28 +209,12 @@ class ItemBatch:
             self.epoch,
         )
 
-    def take(self, indices: NDArray[np.integer]) -> ItemBatch:
-        """Return a copy of the items at the given indices."""
-        starts = self.offsets[indices]
-        sizes = (self.offsets[indices + 1] - starts).astype(np.intp)
-        offsets = np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
-        entries = np.repeat(starts - offsets[:-1], sizes) + np.arange(offsets[-1])
-        ids, positions, stamps = self.labels(indices)
-        columns, p = self.columns[entries], self.p[indices]
-        return ItemBatch(offsets, columns, p, positions, ids, self.vocabulary, stamps, self.epoch)
-
-    def labels(self, indices: NDArray[np.integer]) -> tuple[list[Any], list[int], Floats]:
-        """Return the ids, the positions and the stamps of the items at the given indices."""
-        wanted, ids, every = indices.tolist(), self.ids, self.positions
-        if isinstance(every, range):
-            positions = (indices + every.start).tolist()
-        else:
-            positions = [every[i] for i in wanted]
-        stamps = np.array(positions, float) if self.stamps is None else self.stamps[indices]
-        return positions if ids is None else [ids[i] for i in wanted], positions, stamps
-
     def stamp(self, i: int) -> float:
         return self.positions[i] if self.stamps is None else self.stamps.item(i)
+
+    def count_within(self, origin: float, span: float) -> int:
+        """Count the leading items whose stamps are at most `span` after `origin`."""
+        return bisect_right(range(len(self)), span, key=lambda i: self.stamp(i) - origin)
 
     def all_stamps(self) -> Floats:
         if self.stamps is not None:
@@ -257,20 +237,55 @@ class ItemBatch:
     def __iter__(self) -> Iterator[Item]:
         return map(self.__getitem__, range(len(self)))
 
-    def pick(self, indices: Sequence[int]) -> list[Item]:
-        """Return the items at the given indices. For many, this is quicker than one at a time."""
-        if len(indices) < 32:
-            return [self[i] for i in indices]
-        batch = self.take(np.array(indices))
-        columns = map(batch.columns.__getitem__, starmap(slice, pairwise(batch.offsets.tolist())))
-        shared = repeat(batch.vocabulary), batch.all_stamps().tolist(), repeat(batch.epoch)
-        return list(map(Item, batch.ids or (), batch.positions, batch.p.tolist(), columns, *shared))
+
+class ItemList:
+    """A list of items that also keeps their arrays, so that a kernel can loop over it."""
+
+    def __init__(self, items: Iterable[Item] = ()) -> None:
+        self.items: list[Item] = []
+        self.vocabulary = Vocabulary()
+        self.arrays: Arrays = array("q"), array("q"), array("i"), array("d")
+        self._unused = 0  # the columns that deleted items have left behind
+        for item in items:
+            self.append(item)
+
+    def append(self, item: Item) -> None:
+        if item.vocabulary is not self.vocabulary and self.items:
+            same_stream(item.vocabulary, self.vocabulary)
+        starts, stops, columns, p = self.arrays
+        starts.append(len(columns))
+        columns.frombytes(item.columns.tobytes())
+        stops.append(len(columns))
+        p.append(item.p)
+        self.items.append(item)
+        self.vocabulary = item.vocabulary
+
+    def __delitem__(self, i: int) -> None:
+        starts, stops, columns, p = self.arrays
+        self._unused += stops[i] - starts[i]
+        del starts[i], stops[i], p[i], self.items[i]
+        if 8 * self._unused > 7 * len(columns):
+            self.arrays, self._unused = ItemList(self.items).arrays, 0
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def __getitem__(self, i: int) -> Item:
+        return self.items[i]
+
+    def __iter__(self) -> Iterator[Item]:
+        return iter(self.items)
 
 
-@lru_cache(maxsize=256)
-def offsets_of_one(topics: int) -> Offsets:
-    """Return the offsets of a batch of one item."""
-    return np.array([0, topics], np.int64)
+class Items(Protocol):
+    """What an objective's loops take: an ItemBatch, an ItemList, or LMGreedy's archive."""
+
+    vocabulary: Vocabulary
+
+    @property
+    def arrays(self) -> Arrays: ...
+    def __len__(self) -> int: ...
+    def __getitem__(self, i: int) -> Item: ...
 
 
 def same_stream(one: Vocabulary | None, other: Vocabulary | None) -> None:

@@ -1,19 +1,16 @@
 """Run an algorithm over a whole stream, and read its meters."""
 
 import time
-import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from s3mor import _validate
 from s3mor.algorithms.base import Algorithm
-from s3mor.algorithms.construction import clone, warn_of_changes
-from s3mor.algorithms.runtime import Watcher, deliver, oracle_calls, serve
-from s3mor.objectives.coverage import warn_of_idle_weights
+from s3mor.items import ItemBatch
+from s3mor.objectives.coverage import check_weights
 from s3mor.stream import Stream
 
-SLOW_COUNT = 0.1  # seconds of counting items, below which a run is too short to warn about
-LONGEST_COUNT = 0.001  # seconds; a slower count is capped, as the process may have been paused
+Watch = Callable[[], None]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,12 +26,13 @@ class Result:
     oracle_calls : int
         The evaluations that the pseudo-code asks for, with nothing cached: one for each value or
         gain. With a skip, those of the swap tests are counted in expectation. For an algorithm of
-        your own, the gains that it computed, and one for each item that it skipped.
+        your own, the gains that it computed, one for each item that it skipped, and the calls of
+        any algorithm inside it.
     peak_items : int
         The most entries held at once, those shown included. An item in two sets counts twice.
     evaluations : int
-        The gains really computed or kept up to date. This number depends on the fast paths, so it
-        may change from one release to the next.
+        The gains really computed. This number depends on the shortcuts, so it may change
+        from one release to the next.
     coverage_by_visit : list of float
         The coverage after each visit.
     calls_by_visit : list of int
@@ -68,76 +66,54 @@ def run(algorithm: Algorithm, stream: Stream) -> Result:
     """
     _validate.instance("algorithm", algorithm, Algorithm, "an instance, such as LMGreedy(k=5)")
     _validate.instance("stream", stream, Stream, "a Stream")
-    fresh, state = clone(algorithm), algorithm._s3mor
-    warn_of_changes(algorithm, fresh, used=bool(state.arrived or state.visits))
-    warn_of_idle_weights(fresh.shown.objective, stream.packed.vocabulary.names)
-    return replay(fresh, stream)
+    check_weights(algorithm.shown, stream.packed.vocabulary.names)
+    return replay(algorithm.clone(), stream)
 
 
-def replay(algorithm: Algorithm, stream: Stream) -> Result:
-    """Do the work of :func:`run`, on a new algorithm, which it uses up."""
-    peak, slates, coverage, calls = Peak(algorithm), [], [], []
-    for _ in deliver_until_visits(algorithm, stream, peak.measure):
-        before = oracle_calls(algorithm)
-        slate = serve(algorithm)
-        algorithm._s3mor.warn_if_an_id_repeats(slate)
-        slates.append([item.position for item in slate])
-        peak.measure()
-        coverage.append(algorithm._s3mor.coverage)
-        calls.append(oracle_calls(algorithm) - before)
+def replay(algorithm: Algorithm, stream: Stream, watch: Watch | None = None) -> Result:
+    """Do the work of :func:`run`, on a new algorithm, which it uses up.
+
+    `watch` is called between steps, several times a second. It may stop the run by raising.
+    """
+    tally, slates, coverage, calls = algorithm.tally, [], [], []
+    for stamp in deliver_until_visits(algorithm, stream, watch):
+        before = algorithm.calls_so_far()
+        slates.append([item.position for item in algorithm.serve(stamp)])
+        coverage.append(tally.coverage)
+        calls.append(algorithm.calls_so_far() - before)
     return Result(
         slates=slates,
-        coverage=algorithm._s3mor.coverage,
-        oracle_calls=oracle_calls(algorithm),
-        peak_items=peak.items,
-        evaluations=algorithm.shown.meter.evaluations,
+        coverage=tally.coverage,
+        oracle_calls=algorithm.calls_so_far(),
+        peak_items=tally.peak,
+        evaluations=tally.evaluations,
         coverage_by_visit=coverage,
         calls_by_visit=calls,
-        expected_clicks=algorithm._s3mor.clicks,
+        expected_clicks=tally.clicks,
     )
 
 
 def deliver_until_visits(
-    algorithm: Algorithm, stream: Stream, watch: Watcher | None = None
-) -> Iterator[int]:
-    """Feed the items, pausing with the position of each visit for the caller to serve it."""
-    state, items, start = algorithm._s3mor, stream.packed, 0
-    stream.check_times(state.rules)
+    algorithm: Algorithm, stream: Stream, watch: Watch | None = None
+) -> Iterator[float]:
+    """Feed the items, pausing with the stamp of each visit for the caller to serve it."""
+    stream.check_times(algorithm.rules)
+    start = 0
     for visit, position in enumerate([*stream.moments.tolist(), len(stream) - 1]):
-        if start <= position:
-            deliver(algorithm, items.between(start, position + 1), watch)
-            start = position + 1
+        batch, start = stream.packed.between(start, position + 1), position + 1
+        for piece in _in_pieces(batch, watch) if watch else [batch]:
+            if len(piece):
+                algorithm.deliver(piece)
         if visit < len(stream.moments):
-            state.now = stream.visit_stamps.item(visit)
-            yield position
+            yield stream.visit_stamps.item(visit)
 
 
-class Peak:
-    """The most entries that an algorithm has held. It warns if counting them is the main cost."""
-
-    def __init__(self, algorithm: Algorithm) -> None:
-        self.algorithm, self.items = algorithm, 0
-        self._timed = type(algorithm).items_held is Algorithm.items_held
-        self._last, self._counting, self._elsewhere = time.perf_counter(), 0.0, 0.0
-
-    def measure(self) -> None:
-        state = self.algorithm._s3mor
-        held = self._timed_count() if self._timed else self.algorithm.items_held()
-        if state.batch_peak:
-            held, state.batch_peak = max(held, state.batch_peak), 0
-        if held + state.copies_shown > self.items:
-            self.items = held + state.copies_shown
-
-    def _timed_count(self) -> int:
-        start, held, now = time.perf_counter(), self.algorithm.items_held(), time.perf_counter()
-        self._counting += min(now - start, LONGEST_COUNT)
-        self._elsewhere, self._last = self._elsewhere + start - self._last, now
-        if self._counting > max(SLOW_COUNT, self._elsewhere):
-            self._timed = False
-            warnings.warn(
-                f"counting the items that {type(self.algorithm).__name__} holds takes most of "
-                "this run. Override items_held, as in "
-                "`def items_held(self): return len(self.kept)`.",
-                stacklevel=1,
-            )
-        return held
+def _in_pieces(items: ItemBatch, watch: Watch) -> Iterator[ItemBatch]:
+    """Cut a batch into pieces that each take about 50 ms, and call `watch` around each."""
+    start, size = 0, 16
+    watch()
+    while start < len(items):
+        began, stop = time.perf_counter(), min(start + size, len(items))
+        yield items.between(start, stop)
+        watch()
+        start, size = stop, 2 * size if time.perf_counter() - began < 0.05 else max(size // 2, 1)

@@ -23,8 +23,8 @@ class Rules:
         The age limit: a timedelta where the times are datetimes, and otherwise a number. Where no
         times are given, an item's time is its position, so 1000 allows the last 1,001 items.
     repeats
-        Whether an item may be shown at more than one visit. The ban is on items, and not on ids:
-        if you add one id twice, you have added two items, and both may be shown.
+        Whether an item may be shown at more than one visit. The ban goes by id: of several items
+        with one id, at most one is ever shown. It remembers the ids that were shown.
 
     Examples
     --------

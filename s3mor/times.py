@@ -5,7 +5,6 @@ holds exactly for more than two centuries on either side of 1970.
 """
 
 import math
-from bisect import bisect_right
 from datetime import UTC, date, datetime, timedelta
 from numbers import Real
 from typing import Any
@@ -118,8 +117,3 @@ def same_kind(name: str, epoch: Epoch, other_name: str, other: Epoch) -> None:
     """Refuse two times that cannot be compared."""
     if epoch is not other and kind(epoch) != kind(other):
         raise TypeError(f"{name} is {kind(epoch)}, but {other_name} is {kind(other)}")
-
-
-def count_within(stamps: Stamps, origin: float, span: float) -> int:
-    """Count the leading stamps that are at most `span` after `origin`."""
-    return bisect_right(stamps, span, key=lambda stamp: stamp - origin)

@@ -14,7 +14,6 @@ MAKERS = {
     "Storm++-skip": lambda k, visits, **kw: s3mor.StormPlusPlus(k, visits, 2, 2 / 3, seed=3, **kw),
     "Sieve++": lambda k, visits, **kw: s3mor.SievePlusPlus(k, **kw),
     "Preemption": lambda k, visits, **kw: s3mor.Preemption(k, **kw),
-    "Ladder": lambda k, visits, **kw: s3mor.Ladder(k, k * visits, **kw),
     "Ladder++": lambda k, visits, **kw: s3mor.LadderPlusPlus(k, 2 * int(k), **kw),
     "Shortlist": lambda k, visits, **kw: s3mor.Shortlist(k, k * visits, **kw),
     "Likeliest": lambda k, visits, **kw: s3mor.Likeliest(k, **kw),
@@ -42,7 +41,7 @@ def random_triples(seed, length=300, topics=25, visits=4):
     rng = np.random.default_rng(seed)
     when = set(rng.choice(length, visits, replace=False).tolist())
     return [
-        (rng.integers(topics, size=rng.integers(6)).tolist(), rng.uniform(0, 0.6), i in when)
+        ([*{*rng.integers(topics, size=rng.integers(6)).tolist()}], rng.uniform(0, 0.6), i in when)
         for i in range(length)
     ]
 
@@ -56,7 +55,7 @@ def feed(algorithm, triples, first=0):
     return slates
 
 
-def without_fast_path(kind):
+def without_shortcuts(kind):
     """Return a subclass whose `on_item` is its own, so that every item goes through it."""
     return type(kind.__name__, (kind,), {"on_item": lambda self, item: kind.on_item(self, item)})
 

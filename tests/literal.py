@@ -108,8 +108,8 @@ newest = by_rank(lambda triples, e: -e)
 
 
 class Storm:
-    def __init__(self, oracle, k, max_visits):
-        self.oracle, self.k = oracle, k
+    def __init__(self, oracle, k, max_visits, factor=2):
+        self.oracle, self.k, self.factor = oracle, k, Fraction(factor)
         self.active = list(range(max_visits))
         self.copies = []  # (item, set), in order of insertion
         self.shown = []
@@ -131,7 +131,7 @@ class Storm:
             else:
                 nu = {(u, j): self.nu((u, j)) for u in self.members(j)}
                 weakest = min(nu, key=nu.get)
-                if self.oracle.gain([e], [u for u, _ in self.copies]) >= 2 * nu[weakest]:
+                if self.oracle.gain([e], [u for u, _ in self.copies]) >= self.factor * nu[weakest]:
                     self.copies.remove(weakest)
                     self.copies.append((e, j))
             if not repeats and (e, j) in self.copies:
@@ -144,9 +144,9 @@ class Storm:
         return self.members(best)
 
 
-def storm(triples, k, max_visits, site=None):
+def storm(triples, k, max_visits, site=None, factor=2):
     oracle, site = Oracle(triples), site or Site()
-    state = Storm(oracle, k, max_visits)
+    state = Storm(oracle, k, max_visits, factor)
     for e in site.events(triples):
         state.forget(site)
         site.show(state.visit()) if e is None else state.item(e, site.repeats)
@@ -154,9 +154,10 @@ def storm(triples, k, max_visits, site=None):
     return site.slates, oracle.calls, site.peak
 
 
-def stormplusplus(triples, k, max_visits, delta, site=None):
+def stormplusplus(triples, k, max_visits, delta, site=None, factor=2, guesses=None):
     oracle, site = Oracle(triples), site or Site()
-    storms = [Storm(oracle, k, i * delta) for i in range(1, math.ceil(max_visits / delta) + 1)]
+    guesses = guesses or [i * delta for i in range(1, math.ceil(max_visits / delta) + 1)]
+    storms = [Storm(oracle, k, guess, factor) for guess in guesses]
     for e in site.events(triples):
         for inner in storms:
             inner.forget(site)
@@ -214,31 +215,6 @@ def preemption(triples, k, site=None):
                 kept = swapped[values.index(max(values))]
         site.holding(len(kept))
     return site.slates, oracle.calls, site.peak
-
-
-def ladder(triples, k, memory):
-    oracle, slates, shown, peak = Oracle(triples), [], [], 0
-    rungs, floor = {}, -math.inf
-    for e, (_, _, visit) in enumerate(triples):
-        alone = oracle.gain([e], shown)
-        if alone > 0:
-            j = top = math.floor(math.log2(alone))
-            floor = max(floor, top - math.floor(math.log2(memory)))
-            while j >= floor:
-                waiting = [u for u in rungs.get(j, []) if u not in shown]
-                if oracle.gain([e], shown + waiting) >= Fraction(2) ** j:
-                    rungs.setdefault(j, []).append(e)
-                if sum(map(len, rungs.values())) > memory:
-                    lowest = min(level for level, rung in rungs.items() if rung)
-                    rungs[lowest].pop()
-                    floor = max(floor, lowest + 1)
-                j -= 1
-        for _ in range(visit):
-            pool = sorted({u for rung in rungs.values() for u in rung})
-            slates.append(greedy(oracle, pool, shown, k))
-            shown += slates[-1]
-        peak = max(peak, len(shown) + sum(map(len, rungs.values())))
-    return slates, oracle.calls, peak
 
 
 def ladderplusplus(triples, k, memory, site=None):

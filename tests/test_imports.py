@@ -1,8 +1,11 @@
 """No imports run in a circle, not even those inside functions."""
 
 import ast
+import importlib
 from graphlib import TopologicalSorter
 from pathlib import Path
+
+import pytest
 
 import s3mor
 
@@ -31,3 +34,17 @@ def test_the_modules_can_be_put_in_an_order():
 def test_the_library_never_imports_the_chapters_decoration():
     imported = {module for path in MODULES.values() for module in imported_by(path)}
     assert not {module for module in imported if module.startswith(("s3mor_book", "book"))}
+
+
+def test_no_kernel_calls_one_of_another_file():
+    """numba's cache would miss an edit to the kernel that is called."""
+    numba = pytest.importorskip("numba")
+    compiled = numba.core.dispatcher.Dispatcher
+    modules = [importlib.import_module(name) for name in MODULES if name != "s3mor.__main__"]
+    kernels = {f for module in modules for f in vars(module).values() if isinstance(f, compiled)}
+    assert kernels
+    for kernel in kernels:
+        for name in kernel.py_func.__code__.co_names:
+            used = kernel.py_func.__globals__.get(name)
+            if isinstance(used, compiled) or getattr(used, "__name__", "").startswith("s3mor"):
+                assert getattr(used, "__module__", None) == kernel.__module__, (kernel, name)

@@ -3,12 +3,13 @@ import itertools
 import math
 from collections import deque
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 import s3mor
-from s3mor import replay
+from s3mor.replay import replay
 from tests.helpers import PlainCoverage, feed, random_triples
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -64,12 +65,6 @@ def test_the_check_catches_a_skip_that_changes_a_slate(size):
         s3mor.check_algorithm(Greedy(2, size))
 
 
-@pytest.mark.parametrize("older", [0.9, property(lambda self: 9), lambda self, gain: True])
-def test_something_else_under_that_name_is_left_alone(older):
-    kind = type("Older", (Best,), {"skip_below": older})
-    assert s3mor.run(kind(2, 5), STREAM) == s3mor.run(Best(2, 5), STREAM)
-
-
 @pytest.mark.parametrize("bad", [None, math.nan, "0.5"])
 def test_a_bar_must_be_a_number(bad):
     with pytest.raises(TypeError, match="Bad.skip_below must return a number"):
@@ -88,20 +83,23 @@ def test_the_default_count_looks_inside_everything_once():
     assert algorithm.items_held() == 6
 
 
-def test_a_slow_count_is_warned_of_once(monkeypatch):
-    ticks = (n // 2 for n in itertools.count())  # a clock that runs only during the count
-    monkeypatch.setattr(replay, "time", SimpleNamespace(perf_counter=lambda: next(ticks)))
-    with pytest.warns(UserWarning, match="Uncounted holds.*def items_held") as seen:
-        assert s3mor.run(Uncounted(2, 5), STREAM) == s3mor.run(Best(2, 5), STREAM)
-    assert len(seen) == 1
+def test_a_changed_attribute_takes_effect_or_raises():
+    algorithm = Skipping(2, size=5)
+    with pytest.raises(AttributeError, match="Make a new one with size=1"):
+        algorithm.size = 1
+    before = s3mor.run(algorithm, STREAM)
+    feed(algorithm, random_triples(0))
+    algorithm.seen = "the state of live use, which no run takes over"
+    algorithm.factor = 3
+    expected = s3mor.run(type("Choosy", (Skipping,), {"factor": 3})(2, 5), STREAM)
+    assert s3mor.run(algorithm, STREAM) == expected != before
 
 
-@pytest.mark.parametrize(("name", "value"), [("size", 1), ("k", 1), ("factor", 2), ("seen", 4)])
-def test_a_changed_attribute_is_warned_of(name, value):
-    algorithm = Skipping(2, size=50)
-    setattr(algorithm, name, value)
-    with pytest.warns(UserWarning, match=f"{name} is {value} now, but run rebuilds Skipping"):
-        assert s3mor.run(algorithm, STREAM) == s3mor.run(Skipping(2, 50), STREAM)
+def test_a_watched_run_is_the_same_and_can_be_stopped():
+    storms = s3mor.StormPlusPlus(2, 4, 2, rules=s3mor.Rules(40))
+    assert replay(storms.clone(), STREAM, watch=lambda: None) == s3mor.run(storms, STREAM)
+    with pytest.raises(TimeoutError):
+        replay(storms.clone(), STREAM, watch=Mock(side_effect=[None] * 5 + [TimeoutError]))
 
 
 def test_attributes_that_differ_by_themselves_are_quiet():
@@ -115,22 +113,27 @@ def test_attributes_that_differ_by_themselves_are_quiet():
 
 @pytest.mark.parametrize(
     ("weights", "message"),
-    [({27: 10}, "27, but.* like '27'"), ({27: 10, "9": 2}, "1 of the 2"), ({"Art": 2}, "'Art'")],
+    [
+        ({27: 10}, "27, but.* like '27'"),
+        ({27: 10, "9": 2}, "1 of the 2"),
+        ({"film": 2}, "'film'"),
+        ({"Art": 2, "9": 2}, "'Art'.*'art'"),
+    ],
 )
-def test_weights_that_do_nothing_are_warned_of(weights, message):
-    stream = s3mor.Stream.from_triples([("27", 0.5, False), ("9", 0.6, True)])
+def test_weights_that_do_nothing_are_refused(weights, message):
+    stream = s3mor.Stream.from_triples([("27", 0.5, False), ({"9", "art"}, 0.6, True)])
     objective = s3mor.ExpectedCoverage(weights)
-    with pytest.warns(UserWarning, match=message):
-        assert s3mor.run(s3mor.LMGreedy(1, objective=objective), stream).slates == [[1]]
+    with pytest.raises(ValueError, match=message):
+        s3mor.run(s3mor.LMGreedy(1, objective=objective), stream)
     for judge in s3mor.optimum, s3mor.upper_bound:
-        with pytest.warns(UserWarning, match=message):
+        with pytest.raises(ValueError, match=message):
             judge(stream, 1, objective=objective)
     s3mor.check_algorithm(s3mor.LMGreedy(1, objective=objective), streams=3)
 
 
 def test_named_weights_on_a_bare_matrix_point_to_topic_names():
     greedy = s3mor.LMGreedy(1, objective=s3mor.ExpectedCoverage({"art": 2, "absent": 3}))
-    with pytest.warns(UserWarning, match="topic_names="):
+    with pytest.raises(ValueError, match="topic_names="):
         s3mor.run(greedy, s3mor.Stream([[1]], [1], [1]))
     assert s3mor.run(greedy, s3mor.Stream([[1]], [1], [1], topic_names=["art"])).coverage == 2
 

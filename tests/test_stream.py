@@ -78,7 +78,7 @@ def test_what_counts_as_a_topic(given, expected):
     assert s3mor.Stream.from_triples([(given, 1, True)])[0].topics == expected
     live = s3mor.LMGreedy(1)
     feed(live, [(given, 1, True)])
-    assert live._s3mor.coverage == len(expected)
+    assert live.tally.coverage == len(expected)
 
 
 def test_names_follow_their_columns_and_rows():

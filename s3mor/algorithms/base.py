@@ -1,67 +1,62 @@
-"""What an algorithm is: a step for each item, and a step for each visit."""
+"""What an algorithm is, and how it is taken through its steps, live or in a replay."""
 
 import copy
-import functools
-import inspect
 import math
-import threading
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Iterable
-from typing import Any, ClassVar, Self
+from contextvars import ContextVar
+from dataclasses import dataclass
+from numbers import Real
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
 
 from s3mor import _validate
-from s3mor.algorithms import runtime
-from s3mor.algorithms.construction import copied, describe
+from s3mor.algorithms.clock import Clock
+from s3mor.algorithms.construction import Rebuildable
 from s3mor.algorithms.counting import count_items
-from s3mor.algorithms.skipping import skip_items
-from s3mor.algorithms.state import RunState
-from s3mor.items import Item, ItemBatch
+from s3mor.algorithms.greedy import greedy
+from s3mor.algorithms.guard import Done, Guard
+from s3mor.items import Item, ItemBatch, ItemList, Vocabulary, same_stream
 from s3mor.objectives.base import Objective
-from s3mor.objectives.oracle import oracle_for
+from s3mor.objectives.coverage import metered
+from s3mor.objectives.metered import Checked, Meter
 from s3mor.rules import Rules, checked_rules
 from s3mor.times import to_time
 
-
-class _Default:
-    """A property that a subclass may replace with an attribute of its own of the same name."""
-
-    def __init__(self, get: Callable[[Any], Any]) -> None:
-        self.get, self.__doc__ = get, get.__doc__
-
-    def __get__(self, algorithm: object, owner: type | None = None) -> Any:
-        return self if algorithm is None else self.get(algorithm)
+MAX_STATE = 250_000_000  # numbers, which take 2 GB
+STEPS = "on_item", "skip_below", "skip_ahead", "on_items"  # each is a shortcut for those before it
+OUTER = ContextVar[Meter | None]("the meter of the algorithm whose step is running", default=None)
 
 
-class _Rules(_Default):
-    """Like `_Default`, but our own algorithms refuse a new value, which they would ignore."""
-
-    def __get__(self, algorithm: object, owner: type | None = None) -> Any:
-        if algorithm is not None and "rules" in vars(algorithm):
-            return vars(algorithm)["rules"]
-        return super().__get__(algorithm, owner)
-
-    def __set__(self, algorithm: object, value: object) -> None:
-        if type(algorithm).__module__.startswith("s3mor.algorithms."):
-            raise AttributeError(
-                f"the rules of {algorithm!r} are fixed when it is made. Make a new one with rules=."
-            )
-        vars(algorithm)["rules"] = value
+@dataclass
+class Tally(Meter):
+    coverage: float = 0.0
+    clicks: float = 0.0
+    shown: int = 0  # copies
+    peak: int = 0
+    live: bool = False  # if so, nobody asks for the peak
 
 
-class Algorithm(ABC):
+class Algorithm(Rebuildable):
     """The base class of every algorithm, yours included.
 
     A subclass writes :meth:`on_item` and :meth:`on_visit`, and sets up its state in ``__init__``,
     after calling that of this class. :func:`run` starts afresh by calling the constructor again
     with the same arguments. Objectives, algorithms and random generators among them are copied for
-    that. Any other is shared between runs, so do not change it. An algorithm can be pickled in
-    mid-stream, and resumed with the same version of s3mor.
+    that. Any other is shared between runs, so do not change it. To set a parameter from outside
+    is an error: make a new algorithm. One can be pickled in mid-stream, and resumed with the same
+    version of s3mor.
 
     Threads may share an algorithm: their calls take turns. If an error or Ctrl-C interrupts a
     step, every later call raises a ValueError that says so.
 
     To use one algorithm inside another, call its :meth:`add` and :meth:`visit`, with each item as
-    its own id. Calling its `on_visit` would leave its `shown` behind, and warns.
+    its own id, and never its steps. Its oracle calls are then counted as the outer one's too.
+
+    For speed, a class may write :meth:`skip_below`, :meth:`skip_ahead` or :meth:`on_items`. Each is
+    a shortcut for :meth:`on_item`, so a subclass that overrides that step does not inherit them.
 
     Parameters
     ----------
@@ -81,6 +76,8 @@ class Algorithm(ABC):
         The rules that hold.
     time
         The time of the item or the visit at hand.
+    tally
+        The accounts. Each gain that is asked of `shown`, or of a copy, adds 1 to ``tally.calls``.
 
     Examples
     --------
@@ -99,25 +96,15 @@ class Algorithm(ABC):
     ['story-17']
     """
 
-    __signature__: ClassVar[inspect.Signature]  # or help() would show that of `__new__`
-    _s3mor: RunState
-
     def __init__(
         self, k: int, *, objective: Objective | None = None, rules: Rules | None = None
     ) -> None:
         self.k = _validate.positive_integer("k", k)
-        self.shown = oracle_for(objective)
-        self._s3mor.rules = checked_rules(rules)
-        self._s3mor.max_age = self._s3mor.rules.limit
+        self.rules, self.tally = checked_rules(rules), Tally()
+        self.shown = metered(objective, self.tally)
+        self._clock, self._guard, self._vocabulary = Clock(self.rules), Guard(), Vocabulary()
 
-    @_Rules
-    def rules(self) -> Rules:
-        return self._s3mor.rules
-
-    @_Default
-    def time(self) -> Any:
-        state = self._s3mor
-        return None if state.now == -math.inf else to_time(state.now, state.epoch)
+    # The steps
 
     @abstractmethod
     def on_item(self, item: Item) -> None:
@@ -127,9 +114,64 @@ class Algorithm(ABC):
     def on_visit(self) -> Iterable[Item]:
         """Return the slate: at most k distinct items that have arrived."""
 
+    def on_shown(self, slate: list[Item]) -> None:
+        """Learn the slate as it was shown, which is now a part of `shown`. This is optional."""
+
+    def on_expiry(self) -> float:
+        """Drop what is too old, and return the least `stamp` of the items left, or else ∞.
+
+        This is optional. Under an age limit, it is called before each visit, and before an arrival
+        at which an item that is held may have grown too old.
+        """
+        clock = self._clock
+        while clock.unskipped and clock.now - clock.unskipped[0] > clock.max_age:
+            clock.unskipped.popleft()
+            clock.ruled_out = True
+        return clock.unskipped[0] if clock.unskipped else math.inf
+
+    def items_held(self) -> int:
+        """Return how many entries are stored now, besides those shown.
+
+        By default, this counts the items in the attributes, looking inside lists, tuples, sets,
+        deques, dicts and plain objects. :func:`run` asks after each item, so this search can take
+        most of its time. Then override it.
+        """
+        return count_items(vars(self).values())
+
+    def calls_so_far(self) -> int:
+        """Return the oracle calls so far."""
+        return self.tally.calls
+
+    # What the steps may use
+
+    @property
+    def time(self) -> Any:
+        clock = self._clock
+        return None if clock.now == -math.inf else to_time(clock.now, clock.epoch)
+
     def allowed(self, item: Item) -> bool:
         """Tell whether the rules let a slate hold `item` now. Once they do not, they never will."""
-        return self._s3mor.allowed(item)
+        return self._clock.allowed(item)
+
+    def pick_greedily(self, items: Iterable[Item]) -> list[Item]:
+        """Return up to k of the allowed items, each with the largest gain: the earliest, of equals.
+
+        It counts the oracle calls of plain greedy, one for each item that is left at each pick.
+        """
+        pool = ItemList(sorted(filter(self._clock.allowed, set(items)), key=attrgetter("position")))
+        bounds, ranks = np.full(len(pool), math.inf), [0] * min(self.k, len(pool))
+        slate = greedy(self.shown, pool, bounds, ranks, self._clock.admission())
+        self.tally.calls += sum(len(pool) - picked for picked in range(len(slate)))
+        return slate
+
+    def note_peak(self, held: int | None = None) -> None:
+        """Note that `held` entries are stored, or else :meth:`items_held`. See :meth:`on_items`."""
+        if not (tally := self.tally).live:
+            held = tally.shown + (self.items_held() if held is None else held)
+            if held > tally.peak:
+                tally.peak = held
+
+    # The shortcuts
 
     def skip_below(self) -> float:
         """Return a gain, given `shown`, below which an item need not reach :meth:`on_item`.
@@ -142,14 +184,53 @@ class Algorithm(ABC):
         """
         return 0.0
 
-    def items_held(self) -> int:
-        """Return how many entries are stored now, besides those shown.
+    def skip_ahead(self, items: ItemBatch, start: int) -> int:
+        """Return the index of the next item that must reach :meth:`on_item`, or else the length.
 
-        By default, this counts the items in the attributes, looking inside lists, tuples, sets,
-        deques, dicts and plain objects. :func:`run` asks after each item, and warns if that takes
-        most of its time. Then override it.
+        By default, this applies :meth:`skip_below`. Override it to measure gains against another
+        set, with :meth:`Objective.first_reaching`, or to count other calls for a skipped item.
         """
-        return count_items(vars(self).values())
+        if type(self).skip_below is Algorithm.skip_below:
+            return start
+        clock, bar = self._clock, self.skip_below()
+        if not isinstance(bar, float | Real) or math.isnan(bar):
+            raise TypeError(f"{type(self).__name__}.skip_below must return a number, not {bar!r}")
+        stop = start
+        if bar > 0 and not clock.ruled_out:
+            calls = self.tally.calls
+            stop = self.shown.first_reaching(items, start, float(bar))
+            self.tally.calls = calls + stop - start
+        watched = clock.max_age < math.inf and type(self).on_expiry is Algorithm.on_expiry
+        if watched and stop < len(items):
+            clock.unskipped.append(items.stamp(stop))
+        return stop
+
+    def on_items(self, items: ItemBatch) -> None:
+        """Take in a batch of items, during which nothing that is held grows too old.
+
+        By default, this hands :meth:`on_item` each item that :meth:`skip_ahead` stops at, unless
+        its id is banned. If you override it, and hold more in mid-batch than at the end, say so
+        with :meth:`note_peak`.
+        """
+        clock, start, length = self._clock, 0, len(items)
+        while start < length and (start := self.skip_ahead(items, start)) < length:
+            item, start = items[start], start + 1
+            clock.now = item.stamp
+            if not clock.banned or clock.allowed(item):
+                clock.ruled_out = False
+                self.on_item(item)
+                self.note_peak()
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        """Drop each shortcut that was written for a step which this class has changed."""
+        super().__init_subclass__(**kwargs)
+        depths = [next(d for d, c in enumerate(cls.__mro__) if name in vars(c)) for name in STEPS]
+        for place, name in enumerate(STEPS):
+            plain = getattr(Algorithm, name)
+            if depths[place] > min(depths[: place + 1]) and getattr(cls, name) is not plain:
+                setattr(cls, name, plain)
+
+    # Live use
 
     def add(self, id: Any, topics: Any, p: float, *, time: Any = None) -> None:
         """Take in the next item, in live use.
@@ -157,7 +238,7 @@ class Algorithm(ABC):
         Parameters
         ----------
         id
-            What :meth:`visit` calls the item. Each call adds a new item, whatever its id.
+            What :meth:`visit` calls the item. Each call adds a new item, but a ban goes by id.
         topics
             One topic, or a collection of them. Topics need not be known in advance.
         p
@@ -166,82 +247,116 @@ class Algorithm(ABC):
             When it arrives: a number or a datetime, and not before the last call's. Give times from
             the first item on, or never. With none, an age limit counts items.
         """
-        runtime.add_live(self, id, topics, p, time)
+        clock = self._clock
+        with self._guard.lock:
+            position, p = clock.arrived, _validate.probability(p, clock.arrived)
+            stamp, epoch = clock.checked_time("add", time)
+            columns = np.array(self._vocabulary.columns(topics, position), np.int32)
+            item = Item(id, position, p, columns, self._vocabulary, stamp, epoch)
+            if isinstance(self.shown, Checked):  # refuse a bad gain while nothing has changed
+                calls = self.tally.calls
+                try:
+                    self.shown.gain(item)
+                finally:
+                    self.tally.calls = calls
+            self.tally.live = True
+            self.deliver(ItemBatch.of(item))
+            clock.timed = stamp is not None
 
     def visit(self, *, time: Any = None) -> list[Any]:
         """Serve a visit in live use, and return the ids of the items shown.
 
         Under an age limit, it needs its `time` if the items have theirs.
         """
-        return runtime.visit_live(self, time)
+        clock = self._clock
+        with self._guard.lock:
+            stamp, epoch = clock.checked_time("visit", time)
+            if stamp is not None:
+                clock.epoch, clock.timed = epoch, True
+            return [item.label for item in self.serve(clock.now if stamp is None else stamp)]
 
-    # The runtime's hooks, which our own algorithms override. The prefix keeps them from clashing
-    # with a name in a user's subclass.
+    def __getstate__(self) -> dict[str, Any]:
+        """Take a snapshot between two steps. It has a vocabulary of its own, since that grows."""
+        with self._guard.lock:
+            memo = {id(self): self, id(self._vocabulary): Vocabulary(self._vocabulary.names)}
+            return copy.deepcopy(vars(self), memo)
 
-    def _s3mor_process_batch(self, items: ItemBatch, start: int) -> int:
-        """Take the fast path: deal with items from `start` on, exactly as `on_item` would.
+    # What `run` calls, and an algorithm that hands whole batches to another
 
-        Return the index of the first item that is left to `on_item`, or else `len(items)`. No item
-        that is held grows too old during one batch.
-        """
-        return skip_items(self, items, start)
+    def deliver(self, items: ItemBatch) -> None:
+        """Take in a batch, as :meth:`add` does one item."""
+        same_stream(items.vocabulary, self._clock.vocabulary or items.vocabulary)
+        if self._states(len(items)) * (topics := len(items.vocabulary.names)) > MAX_STATE:
+            raise ValueError(
+                f"{self!r} on {topics:,} topics would need more numbers "
+                f"than the limit of {MAX_STATE:,}"
+            )
+        self._step(self._deliver, items)
 
-    def _s3mor_forget(self) -> float:
-        """Drop what is too old. Return the stamp of the oldest item left, or else the present one.
+    def serve(self, stamp: float) -> list[Item]:
+        """Serve a visit, as :meth:`visit` does, and return the items themselves."""
+        return self._step(self._serve, stamp)
 
-        This is called again once that stamp is too old. ∞ means that it need not be.
-        """
-        return math.inf
+    def advance(self, stamp: float) -> float:
+        """Move the clock, call :meth:`on_expiry` if it is due, and return a bound on its result."""
+        return self._step(self._advance, stamp)
 
-    def _s3mor_after_visit(self, slate: list[Item]) -> None:  # noqa: B027
-        """Learn the final slate, which a subclass may have changed. It is not yet in `shown`."""
+    def _advance(self, stamp: float) -> float:
+        clock = self._clock
+        clock.now = stamp
+        if stamp - clock.oldest > clock.max_age:
+            clock.oldest = min(self.on_expiry(), stamp)
+        return clock.oldest
 
-    def _s3mor_calls(self) -> int:
-        """Return the oracle calls so far. Ours give what their pseudo-code asks for."""
-        return self.shown.meter.evaluations - self._s3mor.skip_gains
-
-    def _s3mor_state_count(self, arriving: int) -> float:
+    def _states(self, arriving: int) -> float:
         """Estimate how many states of the objective it needs. Each has one number per topic."""
         return 0
 
-    def __new__(cls, *args: Any, **kwargs: Any) -> Self:
-        self = super().__new__(cls)
-        self._s3mor = RunState(copied(args, kwargs))
-        return self
+    def _step(self, step: Callable[[Any], Done], argument: Any) -> Done:
+        """Take a step. If another algorithm's step is running, the calls are that one's too."""
+        if outer := OUTER.get():
+            calls, evaluations = self.calls_so_far(), self.tally.evaluations
+        token = OUTER.set(self.tally)
+        try:
+            done = self._guard.run(type(self).__name__, step, argument)
+        finally:
+            OUTER.reset(token)
+        if outer:
+            outer.calls += self.calls_so_far() - calls
+            outer.evaluations += self.tally.evaluations - evaluations
+        return done
 
-    def __init_subclass__(cls, **kwargs: Any) -> None:
-        super().__init_subclass__(**kwargs)
-        cls.__signature__ = _constructor_signature(cls)
-        step = inspect.getattr_static(cls, "on_visit")
-        if inspect.isfunction(step) and not {"_s3mor", "__isabstractmethod__"} & vars(step).keys():
-            cls.on_visit = _noticing_direct_calls(step)  # type: ignore[method-assign]
+    def _deliver(self, items: ItemBatch) -> None:
+        """Under an age limit, cut the batch wherever an item that is held may grow too old."""
+        clock, start, length = self._clock, 0, len(items)
+        clock.vocabulary, clock.epoch = items.vocabulary, items.epoch
+        clock.arrived = max(clock.arrived, items.positions[-1] + 1)
+        while start < length:
+            stop = length
+            if clock.max_age < math.inf:
+                oldest = self._advance(items.stamp(start))
+                stop = max(start + 1, items.count_within(oldest, clock.max_age))
+            self.on_items(items if stop - start == length else items.between(start, stop))
+            self.note_peak()
+            start = stop
+        clock.now = items.stamp(length - 1)
 
-    def __repr__(self) -> str:
-        return describe(self)
-
-    def __getstate__(self) -> Any:
-        if self._s3mor.threads <= {threading.get_ident()}:
-            return super().__getstate__()
-        with self._s3mor.lock:  # or another thread could take a step while this is being written
-            return copy.deepcopy(super().__getstate__(), {id(self): self})
-
-
-def _constructor_signature(kind: Any) -> inspect.Signature:
-    _self, *parameters = inspect.signature(kind.__init__).parameters.values()
-    return inspect.Signature(parameters)
-
-
-Algorithm.__signature__ = _constructor_signature(Algorithm)  # `__init_subclass__` does the others
-
-
-def _noticing_direct_calls(on_visit: Callable[..., Any]) -> Any:
-    """Wrap a subclass's `on_visit`, so that the runtime learns of a call that it did not make."""
-
-    @functools.wraps(on_visit)
-    def noticing(self: Algorithm, *args: Any, **kwargs: Any) -> Any:
-        if self._s3mor.busy or args or kwargs:
-            return on_visit(self, *args, **kwargs)
-        return runtime.visit_called_directly(self, on_visit)
-
-    vars(noticing)["_s3mor"] = True
-    return noticing
+    def _serve(self, stamp: float) -> list[Item]:
+        clock, tally = self._clock, self.tally
+        clock.now = stamp
+        if clock.max_age < math.inf and clock.arrived:
+            clock.oldest = -math.inf  # a subclass may have handed in items out of order
+            self._advance(stamp)
+        slate = clock.checked_slate(self.on_visit(), self.k, f"{type(self).__name__}.on_visit")
+        calls, evaluations, gained = tally.calls, tally.evaluations, 0.0
+        for item in slate:
+            gained += self.shown.gain(item)
+            self.shown.add(item)
+            tally.clicks += item.p
+        tally.calls, tally.evaluations = calls, evaluations  # keeping score is not its work
+        tally.coverage += gained
+        tally.shown += len(slate)
+        clock.ban(slate)
+        self.on_shown(slate)
+        self.note_peak()
+        return slate

@@ -1,75 +1,90 @@
-"""The arguments that an algorithm's constructor was given, from which a run clones it."""
+"""An algorithm remembers how it was made, so that a run can start afresh from the same call."""
 
 import copy
 import inspect
 import random
-import warnings
-from typing import Any, TypeVar, cast
+from abc import ABCMeta
+from dataclasses import dataclass, field
+from typing import Any, Self
 
 import numpy as np
 
-from s3mor.algorithms.state import Arguments, RunState
+from s3mor.algorithms.guard import Guard
 from s3mor.objectives.base import Objective
-from s3mor.rules import Rules
-
-Made = TypeVar("Made")
 
 
-def describe(algorithm: Any) -> str:
-    """Write the call that made an algorithm, as a line of Python. An objective is abridged."""
-    args, kwargs = algorithm._s3mor.arguments
-    arguments = [
-        f"{name}={type(value).__name__}(...)"
-        if isinstance(value, Objective)
-        else f"{name}={value!r}"
-        for name, value in algorithm.__signature__.bind(*args, **kwargs).arguments.items()
-    ]
-    return f"{type(algorithm).__name__}({', '.join(arguments)})"
+@dataclass
+class Recipe:
+    """The constructor's arguments, and the attributes that the caller has set since."""
+
+    args: tuple[Any, ...]
+    kwargs: dict[str, Any]
+    changes: dict[str, Any] = field(default_factory=dict)
 
 
-def clone(algorithm: Made, **changes: Any) -> Made:
-    """Call the constructor again, with the same arguments but for any keywords given here."""
-    args, kwargs = copied(*cast(Any, algorithm)._s3mor.arguments)
-    return type(algorithm)(*args, **kwargs | changes)
+class Remembering(ABCMeta):
+    def __call__(cls, *args: Any, **kwargs: Any) -> Any:
+        recipe = Recipe(*_copied(args, kwargs))
+        made = super().__call__(*args, **kwargs)
+        made.recipe = recipe
+        return made
+
+    @property
+    def __signature__(cls) -> inspect.Signature:
+        """That of the constructor. Otherwise help() would show that of `__call__`."""
+        return inspect.Signature([*inspect.signature(cls.__init__).parameters.values()][1:])  # type: ignore[misc]
 
 
-def warn_of_changes(algorithm: Any, fresh: Any, used: bool) -> None:
-    """Warn of an attribute that was set after construction, since `fresh` does not have it.
+class Rebuildable(metaclass=Remembering):
+    """An object whose constructor can be called again, and whose parameters cannot be changed."""
 
-    Live use changes attributes too. So if the algorithm has been `used`, this looks only at the
-    attributes that have the name of one of the constructor's arguments.
-    """
-    for name, value in vars(algorithm).items():
-        if name.startswith("_") or (used and name not in algorithm.__signature__.parameters):
-            continue
-        original = getattr(fresh, name, value)
-        # If two new instances differ in it too, as in a random seed, the caller did not set it.
-        if _differ(value, original) and not _differ(original, getattr(clone(fresh), name, None)):
-            warnings.warn(
-                f"{name} is {value!r} now, but run rebuilds {algorithm!r} from its constructor's "
-                f"arguments, and so uses {original!r}. Make a new algorithm with the new value.",
-                stacklevel=3,
-            )
-            return
+    recipe: Recipe
+    _guard: Guard
+
+    def clone(self, **changes: Any) -> Self:
+        """Return a new algorithm, made from the same arguments but for the keywords given here."""
+        args, kwargs = _copied(self.recipe.args, self.recipe.kwargs)
+        twin = type(self)(*args, **kwargs | changes)
+        for name, value in self.recipe.changes.items():
+            setattr(twin, name, copy.deepcopy(value))
+        return twin
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if "recipe" in self.__dict__ and not self._guard.busy:  # made, and not in a step
+            constructors = [kind for kind in type(self).__mro__ if isinstance(kind, Remembering)]
+            if any(name in kind.__signature__.parameters for kind in constructors):
+                raise AttributeError(
+                    f"the parameters of {self!r} are fixed. Make a new one with {name}={value!r}."
+                )
+            # After live use has begun, an instance's own attributes are state, and not settings.
+            if not self._guard.used or hasattr(type(self), name):
+                self.recipe.changes[name] = value
+        object.__setattr__(self, name, value)
+
+    def __repr__(self) -> str:
+        """Write the call that made it, as a line of Python. An objective is abridged."""
+        call = type(self).__signature__.bind(*self.recipe.args, **self.recipe.kwargs)
+        arguments: list[str] = []
+        for name, value in call.arguments.items():
+            kind = call.signature.parameters[name].kind
+            if kind is inspect.Parameter.VAR_POSITIONAL:
+                arguments += map(_written, value)
+            else:
+                named = value if kind is inspect.Parameter.VAR_KEYWORD else {name: value}
+                arguments += [f"{key}={_written(given)}" for key, given in named.items()]
+        return f"{type(self).__name__}({', '.join(arguments)})"
 
 
-def _differ(one: Any, other: Any) -> bool:
-    """Compare plain values and functions. Other objects cannot be compared, and count as equal."""
-    plain = int | float | str | np.generic | tuple | list | dict | set | Rules | None
-    if one is other or not any(isinstance(x, plain) or inspect.isfunction(x) for x in (one, other)):
-        return False
-    try:
-        return bool(one != other) and repr(one) != repr(other)
-    except Exception:  # as from arrays inside a list
-        return False
+def _written(value: Any) -> str:
+    return f"{type(value).__name__}(...)" if isinstance(value, Objective) else repr(value)
 
 
-def copied(args: tuple[Any, ...], kwargs: dict[str, Any]) -> Arguments:
+def _copied(args: tuple[Any, ...], kwargs: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
     """Copy the arguments that a run is sure to change. The others may be too large to copy."""
 
     def kept(value: Any) -> Any:
-        if isinstance(getattr(value, "_s3mor", None), RunState):
-            return clone(value)
+        if isinstance(value, Rebuildable):
+            return value.clone()
         if isinstance(value, random.Random | np.random.Generator | np.random.RandomState):
             return copy.deepcopy(value)
         return value.copy() if isinstance(value, Objective) else value

@@ -6,11 +6,14 @@ from collections.abc import Iterable
 from itertools import chain, compress
 from typing import Any
 
-from s3mor.algorithms.state import RunState
+from s3mor.algorithms.clock import Clock
+from s3mor.algorithms.construction import Rebuildable, Recipe
+from s3mor.algorithms.guard import Guard
 from s3mor.items import Item, Vocabulary
 from s3mor.objectives.base import Objective
+from s3mor.objectives.metered import Meter
 
-OPAQUE = Objective, Vocabulary, RunState
+OPAQUE = Objective, Vocabulary, Clock, Recipe, Guard, Meter
 
 
 def count_items(values: Iterable[Any]) -> int:
@@ -36,7 +39,10 @@ def count_items(values: Iterable[Any]) -> int:
                 for key in seen.intersection(boxes):
                     del boxes[key]
                 seen.update(boxes)
-                below += _members(same[0], boxes.values())
+                if issubclass(kind, Rebuildable):  # an inner algorithm knows its own count
+                    count += sum(a.items_held() + a.tally.shown for a in boxes.values())
+                else:
+                    below += _members(same[0], boxes.values())
         level = below
     return count
 

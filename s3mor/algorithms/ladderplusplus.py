@@ -2,18 +2,60 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Sequence
 
 from s3mor import _validate
 from s3mor.algorithms.base import Algorithm
-from s3mor.items import Item, ItemBatch
+from s3mor.items import Item, ItemBatch, ItemList
 from s3mor.objectives.base import Objective
 from s3mor.rules import Rules
-from s3mor.structures.pool import greedy_among
-from s3mor.structures.rungs import rung
-from s3mor.structures.tiers import Tiers, tiers_for
 
-RUNG_RATIO = 2.0  # the rungs are the powers of this number
 POOLS_PER_AGE_LIMIT = 2  # under an age limit, so many pools open in that time
+
+
+class Pool:
+    """Up to `memory` items in order of entry, each with a score.
+
+    Tier θ is what has been shown, and the items that score at least θ. `low` is the lowest score
+    of a full pool, and otherwise 0.
+    """
+
+    def __init__(self, memory: int, opened: float) -> None:
+        self.memory, self.opened, self.low = memory, opened, 0.0
+        self.items, self.scores = ItemList(), list[float]()
+        self.tiers: dict[float, Objective] = {}  # a cache, from which a tier goes if it changes
+
+    def offer(self, item: Item, shown: Objective) -> None:
+        """Climb down the rungs until the item holds its own, and keep it if it beats the lowest."""
+        score, theta = shown.gain(item), math.inf
+        while self.low < score < theta:
+            theta = math.ldexp(0.5, math.frexp(score)[1])  # the largest power of 2 up to the score
+            score = (self.tiers.get(theta) or self._tier(theta, shown)).gain(item)
+        if score > self.low:
+            if len(self.scores) == self.memory:  # of equals, the one that entered last leaves
+                self.drop([self.memory - 1 - self.scores[::-1].index(self.low)])
+            self._append(item, score)
+
+    def drop(self, places: Sequence[int]) -> None:
+        """Take out the items at these ascending places."""
+        for place in reversed(places):
+            score = self.scores.pop(place)
+            del self.items[place]
+            self.tiers = {theta: tier for theta, tier in self.tiers.items() if theta > score}
+            self.low = 0.0
+
+    def _append(self, item: Item, score: float) -> None:
+        self.items.append(item)
+        self.scores.append(score)
+        self.low = min(self.scores) if len(self.scores) == self.memory else 0.0
+        for theta, tier in self.tiers.items():
+            if score >= theta:
+                tier.add(item)
+
+    def _tier(self, theta: float, shown: Objective) -> Objective:
+        above = (e for e, score in zip(self.items, self.scores, strict=True) if score >= theta)
+        self.tiers[theta] = shown.plus(self.items if theta <= self.low else above)
+        return self.tiers[theta]
 
 
 class LadderPlusPlus(Algorithm):
@@ -56,70 +98,46 @@ class LadderPlusPlus(Algorithm):
     ) -> None:
         super().__init__(k, objective=objective, rules=rules)
         self.memory = _validate.positive_integer("memory", memory)
-        _validate.within_limit(f"memory={memory}", self.memory, "stored items", 2**63 - 1)
-        self.__pools = [self.__new_pool()]
-        self.__period = self._s3mor.max_age / POOLS_PER_AGE_LIMIT  # ∞ if there is no age limit
-        # When the newest pool opened. Under an age limit, the first item opens one.
-        self.__opened = -math.inf if self.__period < math.inf else 0.0
-        self.__calls = 0
+        self._period = self.rules.limit / POOLS_PER_AGE_LIMIT  # ∞ if there is no age limit
+        # Under an age limit, the first item opens a pool of its own.
+        self._pools = [Pool(self.memory, -math.inf if self._period < math.inf else 0.0)]
 
     def on_item(self, item: Item) -> None:
-        """Offer the item to the newest pool, after opening one if that is due.
+        """Offer the item to the newest pool, after opening one if that is due."""
+        if item.stamp - self._pools[-1].opened >= self._period:
+            self._pools = [pool for pool in self._pools if pool.scores]
+            self._pools.append(Pool(self.memory, item.stamp))
+        self._pools[-1].offer(item, self.shown)
 
-        With expected coverage, a compiled copy of `__offer` takes most items in place of this
-        method: `_climb_through` in `structures/tiers.py`. This method takes them all with any other
-        objective, and in a subclass that overrides it. `tests/algorithms/test_fast_paths.py` fails
-        if the two differ. The plain version is in the chapter `notebooks/ladder.py`.
-        """
-        if item.stamp - self.__opened >= self.__period:
-            self.__pools = [pool for pool in self.__pools if pool.size]
-            self.__pools.append(self.__new_pool())
-            self.__opened = item.stamp
-        self.__offer(item, self.__pools[-1])
-
-    def __new_pool(self) -> Tiers:
-        return tiers_for(self.shown, self.memory, float(RUNG_RATIO))
-
-    def __offer(self, item: Item, pool: Tiers) -> None:
-        low, score, theta = pool.low, pool.gain(item, math.inf), math.inf
-        self.__calls += 1
-        while low < score < theta:
-            theta = rung(score, pool.ratio)
-            score = pool.gain(item, theta)
-            self.__calls += 1
-        if score > low:
-            if pool.size == self.memory:
-                pool.drop_lowest()
-            pool.append(item, score)
+    def skip_ahead(self, items: ItemBatch, start: int) -> int:
+        """Skip the items that do not beat the lowest score, up to the one that opens a pool."""
+        pool, calls = self._pools[-1], self.tally.calls
+        stop = self.shown.first_reaching(items, start, math.nextafter(pool.low, math.inf))
+        if self._period < math.inf and items.stamp(stop - 1) - pool.opened >= self._period:
+            age = lambda i: items.stamp(i) - pool.opened  # noqa: E731
+            stop = bisect_left(range(stop), self._period, start, key=age)
+        self.tally.calls = calls + stop - start
+        return stop
 
     def on_visit(self) -> list[Item]:
-        held = [batch for pool in self.__pools for batch in pool.batches()]
-        slate, calls = greedy_among(held, self.shown, self.k)
-        self.__calls += calls
-        return slate
+        return self.pick_greedily(item for pool in self._pools for item in pool.items)
 
-    def _s3mor_after_visit(self, slate: list[Item]) -> None:
-        for pool in self.__pools:
-            own = pool.move_to_base(slate)
-            for item in slate:
-                if self._s3mor.rules.repeats and item.position in own:
-                    self.__offer(item, pool)
+    def on_shown(self, slate: list[Item]) -> None:
+        """The picks leave their pools. If they may be shown again, they are offered again."""
+        picked = set(slate)
+        for pool in self._pools:
+            places = {item: place for place, item in enumerate(pool.items) if item in picked}
+            pool.drop(list(places.values()))
+            pool.tiers.clear()
+            for item in slate if self.rules.repeats else ():
+                if item in places:
+                    pool.offer(item, self.shown)
 
-    def _s3mor_forget(self) -> float:
-        now, max_age = self._s3mor.now, self._s3mor.max_age
-        return min(pool.expire(now, max_age) for pool in self.__pools)
+    def on_expiry(self) -> float:
+        now, max_age = self._clock.now, self._clock.max_age
+        for pool in self._pools:
+            pool.drop([place for place, e in enumerate(pool.items) if now - e.stamp > max_age])
+        return min([e.stamp for pool in self._pools for e in pool.items], default=math.inf)
 
     def items_held(self) -> int:
-        return sum(pool.size for pool in self.__pools)
-
-    def _s3mor_calls(self) -> int:
-        return self.__calls
-
-    def _s3mor_process_batch(self, items: ItemBatch, start: int) -> int:
-        if self.__period < math.inf:  # stop at the item that opens a new pool
-            stamps = items.all_stamps()
-            opens = bisect_left(stamps, self.__period, start, key=lambda t: t - self.__opened)
-            items = items.between(0, opens)
-        stop, calls = self.__pools[-1].climb_through(items, start)
-        self.__calls += calls
-        return stop
+        return sum([len(pool.scores) for pool in self._pools])

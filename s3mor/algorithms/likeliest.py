@@ -1,13 +1,16 @@
 """What sites show today: the likeliest clicks, or the newest items. Neither looks at topics."""
 
-from s3mor.algorithms.base import Algorithm
-from s3mor.items import Item, ItemBatch
-from s3mor.objectives.base import Objective
-from s3mor.rules import Rules
-from s3mor.structures.pool import Pool
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from s3mor.algorithms.archive import Archiving
+from s3mor.algorithms.greedy import GONE
+from s3mor.items import Item
 
 
-class Likeliest(Algorithm):
+class Likeliest(Archiving):
     """Show the k allowed items of highest p that have not been shown yet: the earliest, of equals.
 
     This is the rival to beat, since every site has it. It never repeats, whatever the rules allow.
@@ -35,41 +38,27 @@ class Likeliest(Algorithm):
     (['final', 'semi-final'], ['premiere'])
     """
 
-    def __init__(
-        self, k: int, *, objective: Objective | None = None, rules: Rules | None = None
-    ) -> None:
-        super().__init__(k, objective=objective, rules=rules)
-        self.__pool = Pool(self._s3mor.max_age)
-
-    def on_item(self, item: Item) -> None:
-        """Store the item.
-
-        Unless a subclass overrides this method, `_s3mor_process_batch` below runs in its place,
-        and stores a whole batch. `tests/algorithms/test_fast_paths.py` fails if the two differ.
-        The plain version is in `tests/literal.py`.
-        """
-        self.__pool.extend(ItemBatch.of([item]))
-
     def on_visit(self) -> list[Item]:
-        self.__pool.expire(self._s3mor.now)
-        return self._s3mor_choose(self.__pool)
+        ranked = map(self._archive.__getitem__, self._ranking())
+        return list(
+            islice(filter(self._clock.admission(), ranked), min(self.k, self._archive.held))
+        )
 
-    def _s3mor_choose(self, pool: Pool) -> list[Item]:
-        return pool.likeliest(self.k)
+    def on_shown(self, slate: list[Item]) -> None:
+        self._archive.remove(slate)
 
-    def _s3mor_after_visit(self, slate: list[Item]) -> None:
-        self.__pool.remove(slate)
-
-    def items_held(self) -> int:
-        return len(self.__pool)
-
-    def _s3mor_process_batch(self, items: ItemBatch, start: int) -> int:
-        self._s3mor.batch_peak = self.__pool.extend(items)  # it leaves none, so `start` is 0
-        return len(items)
+    def _ranking(self) -> Iterator[int]:
+        """Yield the indices from the highest p down. Only as many as are asked for are sorted."""
+        p, count = np.where(self._archive.bounds == GONE, GONE, self._archive.arrays[3]), self.k
+        while len(p) and p.max() != GONE:
+            count = min(2 * count, len(p))
+            top = np.flatnonzero(p >= max(np.partition(p, -count)[-count], 0))
+            yield from top[np.argsort(-p[top], kind="stable")].tolist()
+            p[top] = GONE
 
 
 class Newest(Likeliest):
     """Show the k latest allowed items that have not been shown yet."""
 
-    def _s3mor_choose(self, pool: Pool) -> list[Item]:
-        return pool.latest(self.k)
+    def _ranking(self) -> Iterator[int]:
+        return map(int, np.flatnonzero(self._archive.bounds != GONE)[::-1])

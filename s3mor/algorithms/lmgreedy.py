@@ -4,14 +4,14 @@ import math
 import random
 
 from s3mor import _validate
-from s3mor.algorithms.base import Algorithm
-from s3mor.items import Item, ItemBatch
+from s3mor.algorithms.archive import Archiving
+from s3mor.algorithms.greedy import GONE, greedy
+from s3mor.items import Item
 from s3mor.objectives.base import Objective
 from s3mor.rules import Rules
-from s3mor.structures.pool import Pool
 
 
-class LMGreedy(Algorithm):
+class LMGreedy(Archiving):
     """Store every item, and fill each slate greedily given what has been shown.
 
     **Guarantee.** At least 1/2 of the optimum, for any number of visits. The proof does not cover
@@ -57,57 +57,33 @@ class LMGreedy(Algorithm):
     ) -> None:
         super().__init__(k, objective=objective, rules=rules)
         self.epsilon = None if epsilon is None else _validate.fraction("epsilon", epsilon)
-        self.__random = random.Random(_validate.random_seed(seed))
-        self.__pool = Pool(self._s3mor.max_age)
-        # The pool's bounds on the gains assume that every pick is shown. A subclass may drop some
-        # from the slate. Those stay in this set, and the next visit then discards the bounds.
-        self.__unshown: set[Item] = set()
-        self.__calls = 0
-
-    def on_item(self, item: Item) -> None:
-        """Store the item.
-
-        Unless a subclass overrides this method, `_s3mor_process_batch` below runs in its place,
-        and stores a whole batch. `tests/algorithms/test_fast_paths.py` fails if the two differ.
-        The plain version is in the chapter `notebooks/lmgreedy.py`.
-        """
-        self.__pool.extend(ItemBatch.of([item]))
+        self._random = random.Random(_validate.random_seed(seed))
+        self._picks: list[Item] = []
 
     def on_visit(self) -> list[Item]:
-        """Pick k items, each with the largest gain: see `Pool.greedy` in `structures/pool.py`."""
-        self.__pool.expire(self._s3mor.now)
-        if self.__unshown:
-            self.__pool.forget_bounds()
-        slate = self.__pool.greedy(self.shown, self.k, self.__rank)
-        self.__unshown = set(slate)
-        return slate
+        """Pick k items, each with the largest gain."""
+        archive, n = self._archive, self._archive.held
+        ranks = [self._rank(left, n) for left in range(n, max(n - self.k, 0), -1)]
+        self._picks = greedy(self.shown, archive, archive.bounds, ranks, self._clock.admission())
+        return list(self._picks)
 
-    def _s3mor_after_visit(self, slate: list[Item]) -> None:
-        self.__unshown -= set(slate)
-        if not self._s3mor.rules.repeats:
-            self.__pool.remove(slate)
+    def on_shown(self, slate: list[Item]) -> None:
+        if not set(self._picks) <= set(slate):  # a subclass struck a pick, so gains may rise again
+            bounds = self._archive.bounds
+            bounds[bounds != GONE] = math.inf
+        if not self.rules.repeats:
+            self._archive.remove(slate)
 
-    def __rank(self, left: int) -> int:
-        """Return where the best of a random sample stands among all the `left` candidates.
+    def _rank(self, left: int, n: int) -> int:
+        """Return how many of the `left` candidates beat the best of a random sample of them.
 
         Drawing that rank gives the same distribution of picks as drawing the sample, and is far
         cheaper. Going down the ranking, each candidate is in the sample with the chance below.
         """
-        sample = left
+        sample, rank = left, 0
         if self.epsilon is not None:
-            sample = min(left, math.ceil(len(self.__pool) / self.k * -math.log(self.epsilon)))
-        self.__calls += sample
-        rank = 1
-        while self.__random.random() >= sample / (left - rank + 1):
+            sample = min(left, math.ceil(n / self.k * -math.log(self.epsilon)))
+        self.tally.calls += sample
+        while self._random.random() >= sample / (left - rank):
             rank += 1
         return rank
-
-    def items_held(self) -> int:
-        return len(self.__pool)
-
-    def _s3mor_calls(self) -> int:
-        return self.__calls
-
-    def _s3mor_process_batch(self, items: ItemBatch, start: int) -> int:
-        self._s3mor.batch_peak = self.__pool.extend(items)  # it leaves none, so `start` is 0
-        return len(items)

@@ -1,12 +1,11 @@
 """Preemption, restarted after each visit: the second of the paper's two baselines."""
 
-import numpy as np
+import math
 
 from s3mor.algorithms.base import Algorithm
 from s3mor.items import Item, ItemBatch
 from s3mor.objectives.base import Objective
 from s3mor.rules import Rules
-from s3mor.structures.branches import branches_for
 
 IMPROVEMENT = 1  # the constant c: a swap must improve the set S by c · f(S)/k
 
@@ -44,52 +43,47 @@ class Preemption(Algorithm):
         self, k: int, *, objective: Objective | None = None, rules: Rules | None = None
     ) -> None:
         super().__init__(k, objective=objective, rules=rules)
-        self.__kept: list[Item] = []  # S
-        self.__without = branches_for(self.shown)  # once S is full, row u is S − u
-        self.__losses: list[float] = []  # what each u gains, given S − u
-        self.__bars = np.empty(0)  # what an item must gain, given S − u, to replace u
-        self.__calls = 0
+        self.S: list[Item] = []
+        # Once S is full, for each u in it: the objective with S − u added, and u's gain given that
+        self._without: list[tuple[Objective, float]] = []
+        self._needed = 0.0  # the improvement that a swap must bring
 
     def on_item(self, item: Item) -> None:
-        """Keep the item if there is room, or else make its best swap if that is good enough.
-
-        This is the only copy of the step. With expected coverage, `_s3mor_process_batch` below
-        spares it the items that would change nothing. The plain version is in the chapter
-        `notebooks/baselines.py`.
-        """
-        if len(self.__kept) == self.k:
-            self.__calls += self.k + 1
-            swaps = self.__without.offer(item, self.shown.gain(item), self.__bars)
-            if not swaps:
+        """Keep the item if there is room, or else make its best swap if that is good enough."""
+        S = self.S
+        if len(S) == self.k:
+            self.tally.calls += self.k + 1
+            swaps = [(f.gain(item), loss, u) for u, (f, loss) in enumerate(self._without)]
+            good = {u: gain - loss for gain, loss, u in swaps if gain >= loss + self._needed}
+            if not good:
                 return
-            _, u = max(swaps, key=lambda swap: swap[0] - self.__losses[swap[1]])
-            del self.__kept[u]
-        self.__kept.append(item)
-        if len(self.__kept) == self.k:
-            self.__losses, value = self.__without.leave_each_out(self.__kept)
-            self.__bars = np.array(self.__losses) + IMPROVEMENT * value / self.k
+            del S[max(good, key=good.__getitem__)]
+        S.append(item)
+        if len(S) == self.k:
+            shown = self.shown.uncounted()
+            self._needed = IMPROVEMENT * shown.value(S) / self.k
+            states = [shown.plus(S[:u] + S[u + 1 :]) for u in range(self.k)]
+            self._without = [(f, f.gain(u)) for f, u in zip(states, S, strict=True)]
+
+    def skip_ahead(self, items: ItemBatch, start: int) -> int:
+        """Skip the items that would make no swap even if they had nothing in common with S."""
+        if len(self.S) < self.k:
+            return start
+        bar, calls = min(loss for _, loss in self._without) + self._needed, self.tally.calls
+        stop = self.shown.first_reaching(items, start, bar)
+        self.tally.calls = calls + (stop - start) * (self.k + 1)
+        return stop
 
     def on_visit(self) -> list[Item]:
-        slate, self.__kept = self.__kept, []
+        slate, self.S = self.S, []
         return slate
 
-    def _s3mor_forget(self) -> float:
-        self.__kept = list(filter(self._s3mor.allowed, self.__kept))
-        return min((item.stamp for item in self.__kept), default=self._s3mor.now)
+    def on_expiry(self) -> float:
+        self.S = list(filter(self.allowed, self.S))
+        return min((item.stamp for item in self.S), default=math.inf)
 
     def items_held(self) -> int:
-        return len(self.__kept)
+        return len(self.S)
 
-    def _s3mor_calls(self) -> int:
-        return self.__calls
-
-    def _s3mor_state_count(self, arriving: int) -> float:
-        return self.k if len(self.__kept) + arriving >= self.k else 0
-
-    def _s3mor_process_batch(self, items: ItemBatch, start: int) -> int:
-        """Skip the items that have no swap that is good enough, and count their calls."""
-        if len(self.__kept) < self.k:
-            return start
-        stop, _ = self.__without.first_reaching(items, start, np.inf, self.__bars)
-        self.__calls += (stop - start) * (self.k + 1)
-        return stop
+    def _states(self, arriving: int) -> float:
+        return self.k if len(self.S) + arriving >= self.k else 0

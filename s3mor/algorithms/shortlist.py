@@ -3,14 +3,11 @@
 import heapq
 import math
 
-import numpy as np
-
 from s3mor import _validate
 from s3mor.algorithms.base import Algorithm
-from s3mor.items import Item, ItemBatch, same_stream
+from s3mor.items import Item
 from s3mor.objectives.base import Objective
 from s3mor.rules import Rules
-from s3mor.structures.pool import greedy_among, in_order
 
 
 class Shortlist(Algorithm):
@@ -47,62 +44,28 @@ class Shortlist(Algorithm):
     ) -> None:
         super().__init__(k, objective=objective, rules=rules)
         self.memory = _validate.positive_integer("memory", memory)
-        self.__heap: list[tuple[float, int, Item]] = []  # (gain, -position, item), the worst on top
-        self.__calls = 0
+        self._heap: list[tuple[float, int, Item]] = []  # (gain, -position, item), the worst on top
 
     def on_item(self, item: Item) -> None:
-        """Put the item on the list, and drop the one of least gain if the list is too long.
+        """Put the item on the list, and drop the one of least gain if the list is too long."""
+        push = heapq.heappush if len(self._heap) < self.memory else heapq.heappushpop
+        push(self._heap, (self.shown.gain(item), -item.position, item))
 
-        Unless a subclass overrides this method, `_s3mor_process_batch` below runs in its place,
-        and ranks a whole batch at once. With expected coverage that is compiled: `_entrants` in
-        `objectives/oracle.py`. `tests/algorithms/test_fast_paths.py` fails if the two differ. The
-        plain version is in `tests/literal.py`.
-        """
-        self.__calls += 1
-        self.__push(item, self.shown.gain(item))
-
-    def __push(self, item: Item, gain: float) -> None:
-        if self.__heap:
-            same_stream(item.vocabulary, self.__heap[0][2].vocabulary)
-        push = heapq.heappush if len(self.__heap) < self.memory else heapq.heappushpop
-        push(self.__heap, (gain, -item.position, item))
+    def skip_below(self) -> float:
+        return math.nextafter(self._heap[0][0], math.inf) if len(self._heap) == self.memory else 0.0
 
     def on_visit(self) -> list[Item]:
-        slate, calls = greedy_among(in_order([e for _, _, e in self.__heap]), self.shown, self.k)
-        self.__calls += calls
-        return slate
+        return self.pick_greedily(item for _, _, item in self._heap)
 
-    def _s3mor_after_visit(self, slate: list[Item]) -> None:
-        state, kept = self.shown.copy(), [item for _, _, item in self.__heap]
-        state.add_all(slate)
-        if not self._s3mor.rules.repeats:
-            kept = list(set(kept) - set(slate))
-        gains = state.gains(ItemBatch.of(kept)) if kept else []
-        self.__heap = [(gain, -item.position, item) for gain, item in zip(gains, kept, strict=True)]
-        heapq.heapify(self.__heap)
-        self.__calls += len(kept)
+    def on_shown(self, slate: list[Item]) -> None:
+        kept = [item for _, _, item in self._heap if self.allowed(item)]
+        self._heap = sorted((self.shown.gain(item), -item.position, item) for item in kept)
 
-    def _s3mor_forget(self) -> float:
-        now, max_age = self._s3mor.now, self._s3mor.max_age
-        self.__heap = [entry for entry in self.__heap if now - entry[2].stamp <= max_age]
-        heapq.heapify(self.__heap)
-        return min([item.stamp for _, _, item in self.__heap], default=now)
+    def on_expiry(self) -> float:
+        now, max_age = self._clock.now, self._clock.max_age
+        self._heap = [entry for entry in self._heap if now - entry[2].stamp <= max_age]
+        heapq.heapify(self._heap)
+        return min([item.stamp for _, _, item in self._heap], default=math.inf)
 
     def items_held(self) -> int:
-        return len(self.__heap)
-
-    def _s3mor_calls(self) -> int:
-        return self.__calls
-
-    def _s3mor_process_batch(self, items: ItemBatch, start: int) -> int:
-        """Take only the best of the batch, since no gain changes before the next visit."""
-        self.__calls += len(items) - start
-        if len(self.__heap) == self.memory:
-            bar = math.nextafter(self.__heap[0][0], math.inf)
-            start = self.shown.first_reaching(items, start, bar)
-        if start < len(items):
-            scores = np.array([gain for gain, _, _ in self.__heap])
-            best = self.shown.entrants(items, start, scores, self.memory)
-            for (gain, _), item in zip(best, items.pick([i for _, i in best]), strict=True):
-                self.__push(item, gain)
-        return len(items)
+        return len(self._heap)

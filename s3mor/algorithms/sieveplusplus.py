@@ -2,19 +2,23 @@
 
 import math
 import sys
-
-import numpy as np
+from dataclasses import dataclass, field
 
 from s3mor import _validate
 from s3mor.algorithms.base import Algorithm
 from s3mor.items import Item, ItemBatch
 from s3mor.objectives.base import Objective
 from s3mor.rules import Rules
-from s3mor.structures.branches import branches_for
-
-THRESHOLD_DIVISOR = 2  # the lowest useful threshold is τ_min = max(Δ, LB) / (THRESHOLD_DIVISOR · k)
 
 MAX_SIEVES = 20_000
+
+
+@dataclass(slots=True)
+class Sieve:
+    threshold: float
+    f: Objective  # with what has been shown added, and the sieve's items
+    items: list[Item] = field(default_factory=list)
+    value: float = 0.0
 
 
 class SievePlusPlus(Algorithm):
@@ -59,114 +63,75 @@ class SievePlusPlus(Algorithm):
     ) -> None:
         super().__init__(k, objective=objective, rules=rules)
         self.epsilon = _validate.fraction("epsilon", epsilon)
-        self.__most_sieves = math.log(THRESHOLD_DIVISOR * self.k) / math.log1p(self.epsilon)
         cause = f"k={k} and epsilon={epsilon}"
-        _validate.within_limit(cause, self.__most_sieves, "sieves", MAX_SIEVES)
-        self.__calls = 0
-        self.__restart()
+        _validate.within_limit(cause, self._states(0), "sieves", MAX_SIEVES)
+        self._restart()
 
-    def __restart(self) -> None:
-        self.__best_single = self.__best_value = 0.0  # Δ and LB
-        self.__tuned_for = 0.0, 0.0  # what they were when the thresholds last moved
-        self.__powers = range(0)  # sieve s has the threshold (1 + ε) ** powers[s]
-        self.__sieves: list[list[Item]] = []
-        self.__sets = branches_for(self.shown)
-        self.__values: list[float] = []  # what each sieve would add to what has been shown
-        self.__bars = np.empty(0)  # each sieve's threshold, or ∞ once it is full
-        self.__open = 0  # the number of sieves that are not full
+    def _restart(self) -> None:
+        self.sieves: dict[int, Sieve] = {}  # sieve i has the threshold (1 + ε)^i
+        self._open: list[Sieve] = []  # those that are not full, the lowest threshold first
+        self._best_single = self._best_value = 0.0  # Δ and LB
+        self._tuned_for: tuple[float, float] | None = None  # what those were at the last move
 
     def on_item(self, item: Item) -> None:
-        """Put the item in each open sieve whose threshold it reaches.
+        """Put the item in each open sieve whose threshold it reaches."""
+        alone, best = self.shown.gain(item), self._best_value
+        if alone > self._best_single:
+            self._best_single = alone
+        self._move_thresholds()
+        self.tally.calls += len(self._open)
+        for sieve in self._open:
+            if alone >= sieve.threshold and (gain := sieve.f.gain(item)) >= sieve.threshold:
+                sieve.items.append(item)
+                sieve.f.add(item)
+                sieve.value += gain
+                best = max(best, sieve.value)
+        self._best_value = best
+        self._open = [sieve for sieve in self._open if len(sieve.items) < self.k]
 
-        This is the only copy of the step. With expected coverage, `_s3mor_process_batch` below
-        spares it the items that would change nothing. The plain version is in the chapter
-        `notebooks/baselines.py`.
-        """
-        alone = self.shown.gain(item)
-        self.__best_single = max(self.__best_single, alone)
-        self.__move_thresholds()
-        self.__calls += 1 + self.__open
-        takers = self.__sets.offer(item, alone, self.__bars)
-        self.__sets.add(item, [s for _, s in takers])
-        sieves, values = self.__sieves, self.__values
-        for gain, s in takers:
-            sieves[s].append(item)
-            values[s] += gain
-            if values[s] > self.__best_value:
-                self.__best_value = values[s]
-            if len(sieves[s]) == self.k:
-                self.__bars[s] = math.inf
-                self.__open -= 1
+    def skip_ahead(self, items: ItemBatch, start: int) -> int:
+        """Skip the items that neither raise Δ nor reach the lowest open threshold."""
+        self._move_thresholds()  # as `on_item` would for a skipped item
+        lowest, calls = self._open[0].threshold if self._open else math.inf, self.tally.calls
+        bar = min(lowest, math.nextafter(self._best_single, math.inf))
+        stop = self.shown.first_reaching(items, start, bar)
+        self.tally.calls = calls + (stop - start) * (1 + len(self._open))
+        return stop
 
     def on_visit(self) -> list[Item]:
-        self.__calls += len(self.__sieves)
-        best = self.__sieves[self.__values.index(max(self.__values))] if self.__sieves else []
-        self.__restart()
+        self.tally.calls += len(self.sieves)
+        best = max(self.sieves.values(), key=lambda sieve: sieve.value).items if self.sieves else []
+        self._restart()
         return best
 
-    def __move_thresholds(self) -> None:
-        """Keep one sieve for each power of 1 + ε from τ_min/(1 + ε) up to Δ."""
-        if self.__tuned_for != (self.__best_single, self.__best_value):
-            self.__tuned_for = self.__best_single, self.__best_value
-            base, tau_min = 1 + self.epsilon, max(self.__tuned_for) / (THRESHOLD_DIVISOR * self.k)
-            powers = _powers_between(base, tau_min / base, self.__best_single)
-            if powers != self.__powers:
-                self.__keep(powers)
-
-    def __keep(self, new: range) -> None:
-        """Keep the sieves of these powers, drop the others, and open those that are missing."""
-        old, self.__powers = self.__powers, new
-        both = range(max(old.start, new.start), min(old.stop, new.stop))
-        kept = slice(both.start - old.start, both.stop - old.start) if both else slice(0)
-        below = range(new.start, both.start) if both else range(0)
-        above = new[len(below) + len(both) :]
-        self.__sets.resize(kept, len(below), len(above))
-        self.__sieves = [[] for _ in below] + self.__sieves[kept] + [[] for _ in above]
-        self.__values = [0.0] * len(below) + self.__values[kept] + [0.0] * len(above)
-        self.__bars = self.__bars[kept]
-        if below or above:
-            lower, higher = ([self.__threshold(i) for i in added] for added in (below, above))
-            self.__bars = np.concatenate([lower, self.__bars, higher])
-        self.__count_open()
-
-    def __threshold(self, power: int) -> float:
-        return (1 + self.epsilon) ** power
-
-    def __count_open(self) -> None:
-        self.__open = int(np.count_nonzero(self.__bars < math.inf))
-
-    def _s3mor_forget(self) -> float:
-        held = set().union(*self.__sieves)
-        left = set(filter(self._s3mor.allowed, held))
+    def on_expiry(self) -> float:
+        held = {item for sieve in self.sieves.values() for item in sieve.items}
+        left = set(filter(self.allowed, held))
         if old := held - left:
-            for s, sieve in enumerate(self.__sieves):
-                if not old.isdisjoint(sieve):
-                    sieve[:] = [item for item in sieve if item in left]
-                    self.__values[s] = self.__sets.refill(s, sieve)
-                    self.__bars[s] = self.__threshold(self.__powers[s])
-                    self.__calls += 1
-            self.__best_single = max(map(self.shown.gain, left), default=0.0)
-            self.__best_value = max(self.__values)
-            self.__calls += len(left)
-            self.__count_open()
-        return min((item.stamp for item in left), default=self._s3mor.now)
+            shown = self.shown.uncounted()
+            for sieve in self.sieves.values():
+                if not old.isdisjoint(sieve.items):
+                    sieve.items = [item for item in sieve.items if item in left]
+                    sieve.f, sieve.value = shown.plus(sieve.items), shown.value(sieve.items)
+                    self.tally.calls += 1
+            self._best_single = max(map(self.shown.gain, left), default=0.0)
+            self._best_value = max(sieve.value for sieve in self.sieves.values())
+            self._tuned_for = None
+        return min((item.stamp for item in left), default=math.inf)
 
     def items_held(self) -> int:
-        return sum(map(len, self.__sieves))
+        return sum([len(sieve.items) for sieve in self.sieves.values()])
 
-    def _s3mor_calls(self) -> int:
-        return self.__calls
+    def _move_thresholds(self) -> None:
+        """Keep one sieve for each power of 1 + ε from max(Δ, LB)/(2k(1 + ε)) up to Δ."""
+        if self._tuned_for != (bests := (self._best_single, self._best_value)):
+            self._tuned_for, base, old = bests, 1 + self.epsilon, self.sieves
+            powers = _powers_between(base, max(bests) / (2 * self.k) / base, self._best_single)
+            self.sieves = {i: old.get(i) or Sieve(base**i, self.shown.uncounted()) for i in powers}
+            self._open = [sieve for sieve in self.sieves.values() if len(sieve.items) < self.k]
 
-    def _s3mor_state_count(self, arriving: int) -> float:
-        return self.__most_sieves
-
-    def _s3mor_process_batch(self, items: ItemBatch, start: int) -> int:
-        """Skip the items that neither raise Δ nor enter a sieve, and count their calls."""
-        self.__move_thresholds()  # `on_item` would do so for a skipped item too
-        above_best = math.nextafter(self.__best_single, math.inf)
-        stop, _ = self.__sets.first_reaching(items, start, above_best, self.__bars)
-        self.__calls += (stop - start) * (1 + self.__open)
-        return stop
+    def _states(self, arriving: int) -> float:
+        return math.log(2 * self.k) / math.log1p(self.epsilon)
 
 
 def _powers_between(base: float, low: float, high: float) -> range:

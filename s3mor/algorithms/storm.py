@@ -1,17 +1,17 @@
 """Storm: one candidate slate for each visit that may come, kept up by swaps."""
 
-import numpy as np
+import math
+import random
+from collections.abc import Sequence
+from operator import attrgetter
 
 from s3mor import _validate
 from s3mor.algorithms.base import Algorithm
-from s3mor.algorithms.coins import Coins
-from s3mor.algorithms.runtime import TooManyVisits
+from s3mor.algorithms.candidate_sets import CandidateSets
+from s3mor.algorithms.guard import TooManyVisits
 from s3mor.items import Item, ItemBatch
 from s3mor.objectives.base import Objective
 from s3mor.rules import Rules
-from s3mor.structures.chain import chain_for
-
-SWAP_FACTOR = 2.0  # to enter a full set, an item must gain this many times the set's least ν
 
 MAX_SETS = 1_000_000
 MAX_COPIES = 10_000_000
@@ -21,13 +21,15 @@ class Storm(Algorithm):
     """Keep `max_visits` candidate sets up to date by swaps, and show the best one at each visit.
 
     **Guarantee.** At least 1/(4(T′ − T + 1)) of the optimum, for T visits and T′ = `max_visits`.
-    The proof covers ``skip=0`` only.
+    With another `swap_factor` c, the 4 becomes c²/(c − 1). The proof covers ``skip=0`` only.
 
     **Costs.** At most kT′ items held, the shown ones included; (k + 1)T′ oracle calls for an item,
     and T′ for a visit. A visit after the T′-th raises :class:`TooManyVisits`.
 
     This is Algorithm 1 of Wang, Tu, Oettershagen and Gionis (2025), after Chekuri, Gupta and
     Quanrud (2015). The skip is due to Feldman, Karbasi and Kazemi (2018).
+
+    For another swap rule, override :meth:`prices` and :meth:`calls_per_test` in a subclass.
 
     Parameters
     ----------
@@ -42,8 +44,16 @@ class Storm(Algorithm):
     rules
         A site's :class:`Rules`. With no repeats, an item goes no further than the first set that
         takes it, and the guarantee holds. Old copies leave the active sets, with no guarantee.
+    swap_factor
+        To enter a full set, an item must gain this many times the set's least ν. It is above 1.
     seed
         Fixes the skips. None draws a new seed for each run.
+
+    Attributes
+    ----------
+    A
+        The copies in all the sets. ``A.copies`` lists them in order of insertion. In that order,
+        ``A.nu`` has each one's ν, and ``A.entry_gains`` what it gained when it was inserted.
 
     Examples
     --------
@@ -62,71 +72,87 @@ class Storm(Algorithm):
         *,
         objective: Objective | None = None,
         rules: Rules | None = None,
+        swap_factor: float = 2.0,
         seed: int | None = 0,
     ) -> None:
         super().__init__(k, objective=objective, rules=rules)
         self.max_visits = _validate.positive_integer("max_visits", max_visits)
         self.skip = _validate.fraction("skip", skip, zero=True)
+        self.swap_factor = _validate.above_one("swap_factor", swap_factor)
         check_size(f"k={k} and max_visits={max_visits}", self.k, self.max_visits)
-        self.__sets = chain_for(self.shown, self.max_visits, self.k)
-        self.__active = np.arange(self.max_visits, dtype=np.int64)
-        self.__coins = Coins(_validate.random_seed(seed), rounds=min(8 * self.k, 256))
-        self.__swap_tests = self.__visit_calls = 0
+        self.A = CandidateSets(self.shown.uncounted(), self.max_visits, self.k)
+        self._random = random.Random(_validate.random_seed(seed))
 
     def on_item(self, item: Item) -> None:
-        """Offer the item to each active set. It takes a free place, or that of the weakest copy.
-
-        With expected coverage, a compiled copy of this method takes nearly every item in its
-        place: `_swap_through` in `structures/chain.py`. This method takes them all with any other
-        objective, and in a subclass that overrides it. `tests/algorithms/test_fast_paths.py` fails
-        if the two differ. The plain version is in the chapter `notebooks/storm.py`.
-        """
-        sets, k = self.__sets, self.__sets.k
-        gain = sets.gain(item)
-        self.__coins.toss_ahead(len(self.__active), self.skip)
-        for j in self.__active.tolist():
-            full = sets.sizes.item(j) == k
-            self.__swap_tests += full
-            if (not full or sets.is_beaten(j, gain, SWAP_FACTOR)) and self.__coins.take():
+        """Offer the item to each active set. It takes a free place, or that of the weakest copy."""
+        A, factor, coin = self.A, self.swap_factor, self._random.random
+        gain, tests = A.f.gain(item), 0
+        for j in A.active:
+            tests += (full := A.full[j])
+            if (not full or gain >= factor * A.least[j]) and coin() >= self.skip:
                 if full:
-                    sets.evict_weakest(j)
-                sets.append(item, j)
-                gain = sets.gain(item)
-                if not self._s3mor.rules.repeats:
+                    A.remove([A.weakest[j]])
+                A.append(item, j)
+                if A.full[j]:
+                    A.find_weakest(self.prices())
+                if not self.rules.repeats:
                     break
+                gain = A.f.gain(item)
+        A.tests += tests
+
+    def skip_ahead(self, items: ItemBatch, start: int) -> int:
+        """Skip the items that fail the swap test of every active set."""
+        A = self.A
+        if A.lowest == 0:
+            return start
+        stop = (
+            A.f.first_reaching(items, start, self.swap_factor * A.lowest)
+            if A.active
+            else len(items)
+        )
+        A.tests += (stop - start) * len(A.active)
+        return stop
 
     def on_visit(self) -> list[Item]:
-        if not (active := self.__active.tolist()):
-            raise no_set_left(self.max_visits, self.max_visits, self._s3mor.arrived)
-        gains = self.__sets.values(self.shown, active)
-        self.__visit_calls += len(active)
-        best = active[gains.index(max(gains))]
-        self.__active = self.__active[self.__active != best]
-        return self.__sets.members(best)
+        """Show the active set that adds the most, and freeze it."""
+        A = self.A
+        if not A.active:
+            raise no_set_left(self.max_visits, self.max_visits, self._clock.arrived)
+        values = self.shown.uncounted().values(A.copies, A.owners, self.max_visits)
+        self.tally.calls += len(A.active)
+        best = max(A.active, key=values.__getitem__)
+        A.active.remove(best)
+        A.find_weakest(self.prices())
+        return A.members(best)
 
-    def _s3mor_forget(self) -> float:
-        return self.__sets.expire(self.__active, self._s3mor.now, self._s3mor.max_age)
+    def on_expiry(self) -> float:
+        A, now, max_age = self.A, self._clock.now, self._clock.max_age
+        active = set(A.active)
+        stamps = {i: e.stamp for i, e in enumerate(A.copies) if A.owners[i] in active}
+        if old := [i for i, stamp in stamps.items() if now - stamp > max_age]:
+            A.remove(old)
+            A.find_weakest(self.prices())
+        return min([stamp for stamp in stamps.values() if now - stamp <= max_age], default=math.inf)
+
+    def prices(self) -> Sequence[float]:
+        """Return what each of ``A.copies`` is worth in the swap test: by default, its ν."""
+        return self.A.nu
+
+    def calls_per_test(self) -> int:
+        """Return the oracle calls of one swap test: by default, k values of ν and one gain."""
+        return self.k + 1
+
+    def calls_so_far(self) -> int:
+        # The pseudo-code tosses its coin first, and tests only the pairs that it does not skip. We
+        # test every pair and toss afterwards, so only the share 1 − skip of our tests counts.
+        return self.tally.calls + round(self.calls_per_test() * self.A.tests * (1 - self.skip))
+
+    def stored_items(self) -> list[Item]:
+        """Return the distinct items in its sets, the shown sets included, in order of arrival."""
+        return sorted(set(self.A.copies), key=attrgetter("position"))
 
     def items_held(self) -> int:
-        return int(self.__sets.sizes.sum()) - self._s3mor.copies_shown
-
-    def _s3mor_calls(self) -> int:
-        # A swap test costs k + 1 calls: k values of ν, and one gain. The pseudo-code tosses its
-        # coin first, and tests only the pairs that it does not skip. We test every pair and toss
-        # afterwards, so only the share 1 − skip of our tests counts.
-        return self.__visit_calls + round((self.k + 1) * self.__swap_tests * (1 - self.skip))
-
-    def _s3mor_process_batch(self, items: ItemBatch, start: int) -> int:
-        if not len(self.__active):
-            return len(items)
-        self.__coins.toss_ahead(len(self.__active), self.skip)
-        stop, coins_used, tests = self.__sets.swap_through(
-            items, start, self.__active, SWAP_FACTOR, self.__coins.tossed, self._s3mor.rules.repeats
-        )
-        if coins_used:
-            self.__coins.discard(coins_used)
-        self.__swap_tests += tests
-        return stop
+        return len(self.A.owners) - self.tally.shown
 
 
 def check_size(cause: str, k: int, sets: int) -> None:

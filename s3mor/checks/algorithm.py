@@ -6,16 +6,14 @@ import math
 import random
 from collections.abc import Callable, Iterator
 from datetime import timedelta
+from functools import partial
 from itertools import repeat
 from typing import Any
 
 from s3mor import _validate
-from s3mor.algorithms.base import Algorithm
-from s3mor.algorithms.construction import clone
-from s3mor.algorithms.runtime import serve
-from s3mor.algorithms.skipping import has_skip_below, no_fast_path
+from s3mor.algorithms.base import STEPS, Algorithm
 from s3mor.checks.streams import Triples, long_triples, random_triples, simpler_than, times_for
-from s3mor.replay import deliver_until_visits, replay
+from s3mor.replay import replay
 from s3mor.rules import Rules
 from s3mor.stream import Stream
 
@@ -71,7 +69,7 @@ def check_algorithm(make: Maker | Algorithm, *, streams: int = 200, seed: int | 
             raise AssertionError(f"{algorithm!r} fails: its __init__ must call super().__init__(k)")
         visits = getattr(algorithm, "max_visits", None) or VISITS
         triples = random_triples(rng, min(VISITS, visits))
-        skips = has_skip_below(algorithm)
+        skips = any(getattr(type(algorithm), s) is not getattr(Algorithm, s) for s in STEPS[1:])
         long = long_triples(rng, min(VISITS, visits)) if skips and not trial % LONG_EVERY else []
         for tried in algorithm, *_under(RULES[trial % len(RULES)], algorithm):
             _require(_check, tried, triples)
@@ -88,14 +86,14 @@ def _under(rules: Rules, algorithm: Algorithm) -> list[Algorithm]:
     """
     kind = type(algorithm)
     ours = [owner.__module__.startswith("s3mor.") for owner in (kind, kind.__init__)]
-    takes_rules = "rules" in algorithm.__signature__.parameters and ours != [False, True]
-    if algorithm._s3mor.rules.forbids_anything or not takes_rules:
+    takes_rules = "rules" in type(algorithm).__signature__.parameters and ours != [False, True]
+    if algorithm.rules.forbids_anything or not takes_rules:
         return []
     try:
-        ruled = clone(algorithm, rules=rules)
+        ruled = algorithm.clone(rules=rules)
     except Exception:  # its argument of that name is something else
         return []
-    return [ruled] if ruled._s3mor.rules is rules else []
+    return [ruled] if ruled.rules is rules else []
 
 
 def _require(check: Check, algorithm: Algorithm, triples: Triples) -> None:
@@ -109,7 +107,7 @@ def _require(check: Check, algorithm: Algorithm, triples: Triples) -> None:
         if found := _fault(check, algorithm, simpler):
             triples, fault, candidates = simpler, found, simpler_than(simpler)
     times = "".join(
-        f", {name}={value}" for name, value in times_for(algorithm._s3mor.rules, triples).items()
+        f", {name}={value}" for name, value in times_for(algorithm.rules, triples).items()
     )
     raise AssertionError(
         f"{algorithm!r} fails: {fault}\nTo see it, use Stream.from_triples({triples}{times})"
@@ -147,26 +145,26 @@ def _fault(check: Check, algorithm: Algorithm, triples: Triples) -> _Broken | No
 
 
 def _check(algorithm: Algorithm, triples: Triples) -> None:
-    timing = times_for(algorithm._s3mor.rules, triples)
+    timing = times_for(algorithm.rules, triples)
     stream = Stream.from_triples(triples, **timing)
-    result = replay(clone(algorithm), stream)
-    value = clone(algorithm).shown.value(stream[i] for slate in result.slates for i in slate)
+    result = replay(algorithm.clone(), stream)
+    value = algorithm.clone().shown.value(stream[i] for slate in result.slates for i in slate)
     if not math.isclose(result.coverage, value):
         raise _Broken(
             f"it reports coverage {result.coverage}, but its slates are worth {value}. "
             "Does it add to self.shown? Add to self.shown.copy() instead."
         )
     others = {
-        "a second run (is its randomness seeded?)": replay(clone(algorithm), stream).slates,
-        "live use": _live(clone(algorithm), triples, timing, disturb=False),
-        "a copy made after a refused item": _live(clone(algorithm), triples, timing, disturb=True),
+        "a second run (is its randomness seeded?)": replay(algorithm.clone(), stream).slates,
+        "live use": _live(algorithm.clone(), triples, timing, disturb=False),
+        "a copy made after a refused item": _live(algorithm.clone(), triples, timing, disturb=True),
     }
     for name, slates in others.items():
         if slates != result.slates:
             raise _Broken(f"a run shows {result.slates}, but {name} shows {slates}.")
     try:
-        when = next(_keywords(times_for(algorithm._s3mor.rules, [([], 0, 0)]), "times"))
-        clone(algorithm).visit(**when)  # the base class refuses any item in this slate
+        when = next(_keywords(times_for(algorithm.rules, [([], 0, 0)]), "times"))
+        algorithm.clone().visit(**when)  # the base class refuses any item in this slate
     except Exception as error:
         raise _Broken(
             f"a visit before any item should show nothing, but raises {error!r}"
@@ -174,21 +172,16 @@ def _check(algorithm: Algorithm, triples: Triples) -> None:
 
 
 def _check_skip(algorithm: Algorithm, triples: Triples) -> None:
-    stream, thorough = (
-        Stream.from_triples(triples, **times_for(algorithm._s3mor.rules, triples)),
-        clone(algorithm),
-    )
-    thorough._s3mor.fast_path = no_fast_path
-    quick, slow = _slates(clone(algorithm), stream), _slates(thorough, stream)
+    stream = Stream.from_triples(triples, **times_for(algorithm.rules, triples))
+    thorough = algorithm.clone()
+    vars(thorough)["skip_ahead"] = lambda items, start: start
+    vars(thorough)["on_items"] = partial(Algorithm.on_items, thorough)
+    quick, slow = replay(algorithm.clone(), stream).slates, replay(thorough, stream).slates
     if quick != slow:
         raise _Broken(
             f"with skip_below it shows {quick}, but without it {slow}. "
             "Does it skip an item that on_item would have kept?"
         )
-
-
-def _slates(algorithm: Algorithm, stream: Stream) -> list[list[int]]:
-    return [[e.position for e in serve(algorithm)] for _ in deliver_until_visits(algorithm, stream)]
 
 
 def _live(

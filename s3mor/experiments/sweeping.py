@@ -19,7 +19,7 @@ from s3mor.experiments.setting import Factory, Setting, as_cell
 from s3mor.experiments.timing import costs
 from s3mor.experiments.workers import parallel_map
 from s3mor.objectives.base import Objective
-from s3mor.objectives.coverage import ExpectedCoverage
+from s3mor.objectives.coverage import weights_of
 from s3mor.replay import Result
 from s3mor.rules import Rules
 from s3mor.stream import Stream
@@ -169,7 +169,7 @@ def _rows(
         algorithm = _made(experiment, name, scenario.setting_for_algorithms(data, user, setting))
         result = once((stream_key, _identity(algorithm, setting)), scenario.run, algorithm, stream)
         # Unless the caller names an objective, that of the first algorithm scores them all.
-        wanted = task.score_by, setting.objective, algorithm.shown.objective
+        wanted = task.score_by, setting.objective, algorithm.shown
         scorer = scorers.setdefault(setting, next(f for f in wanted if f is not None))
         score = _score(scorer, algorithm, result, stream)
         if task.score_by is None and not math.isclose(score, result.coverage, abs_tol=1e-6):
@@ -215,7 +215,7 @@ def _made(experiment: Experiment, name: str, setting: Setting) -> Algorithm:
 
 
 def _score(scorer: Objective, algorithm: Algorithm, result: Result, stream: Stream) -> float:
-    if _is_plain(scorer) and _is_plain(algorithm.shown.objective):
+    if _is_plain(scorer) and _is_plain(algorithm.shown):
         return result.coverage
     return scorer.value(stream[position] for slate in result.slates for position in slate)
 
@@ -227,12 +227,12 @@ def _title(objective: Objective) -> str:
 
 def _is_plain(objective: Objective) -> bool:
     """Tell whether it is the paper's objective: expected coverage, with no weights."""
-    return type(objective) is ExpectedCoverage and not objective._s3mor.weights
+    return weights_of(objective) == {}
 
 
 def _identity(algorithm: Algorithm, setting: Setting) -> Hashable:
     """Return a key that is equal only for algorithms of one class, made from equal arguments."""
-    args, options = algorithm._s3mor.arguments
+    args, options = algorithm.recipe.args, algorithm.recipe.kwargs
     arguments = [
         (name, id(value) if value is setting.objective and value is not None else value)
         for name, value in [*enumerate(args), *options.items()]

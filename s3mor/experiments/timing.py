@@ -6,8 +6,6 @@ import tracemalloc
 import numpy as np
 
 from s3mor.algorithms.base import Algorithm
-from s3mor.algorithms.construction import clone
-from s3mor.algorithms.runtime import serve
 from s3mor.replay import deliver_until_visits
 from s3mor.stream import Stream
 
@@ -28,9 +26,9 @@ def costs(algorithm: Algorithm, stream: Stream) -> dict[str, float]:
 def _timed(algorithm: Algorithm, stream: Stream) -> tuple[float, float]:
     """Return the seconds for the whole stream, and for the slowest visit."""
     start, slowest = time.perf_counter(), 0.0
-    algorithm = clone(algorithm)
-    for _ in deliver_until_visits(algorithm, stream):
+    algorithm = algorithm.clone()
+    for stamp in deliver_until_visits(algorithm, stream):
         asked = time.perf_counter()
-        serve(algorithm)
+        algorithm.serve(stamp)
         slowest = max(slowest, time.perf_counter() - asked)
     return time.perf_counter() - start, slowest

@@ -1,1 +1,1 @@
-"""What is maximized: the interface, expected coverage, and the queries that algorithms make."""
+"""What is maximized: the interface, expected coverage with its kernels, and the count of gains."""

@@ -1,30 +1,34 @@
 """Expected topic coverage, the paper's objective."""
 
 import math
-import warnings
-from collections.abc import Mapping, Sequence
+from array import array
+from collections.abc import Iterable, Mapping, MutableSequence, Sequence
 from numbers import Real
 from typing import Any, Self
 
-from s3mor.items import Item
+import numpy as np
+
+from s3mor.items import Floats, Item, ItemBatch, ItemList, Items, Vocabulary
+from s3mor.objectives import kernels
 from s3mor.objectives.base import Objective
-from s3mor.objectives.uncovered import Uncovered
+from s3mor.objectives.metered import Checked, Meter, Metered
 
 
-class ExpectedCoverage(Objective):
+class ExpectedCoverage(Metered):
     r"""The expected number of topics that the user's clicks cover, or their expected weight.
 
     .. math:: f(S) = \sum_{c} w_c \Bigl(1 - \prod_{e \in S,\; c \in e} (1 - p_e)\Bigr)
 
     Each shown copy is clicked independently. The whole state is one number for each topic: its
     weight times its chance of still being uncovered. This is every algorithm's default objective,
-    and the one that runs compiled, with or without weights.
+    and its loops are compiled, with or without weights. Those of a subclass are not.
 
     Parameters
     ----------
     weights
         A mapping from topics to finite weights of at least 0. A topic left out weighs 1.
-        If no key is a topic of the stream, :func:`run` warns.
+        A replay refuses a key that misses its topic only by its type or letter case, and
+        weights none of which is for a topic of the stream.
 
     Examples
     --------
@@ -41,40 +45,122 @@ class ExpectedCoverage(Objective):
             raise TypeError(
                 f"weights must map topics to numbers, not be a {type(weights).__name__}"
             )
-        checked = {} if weights is None else {t: _weight(t, w) for t, w in weights.items()}
-        self._s3mor = Uncovered(checked)  # under a name that no subclass will have taken
+        super().__init__()
+        self._weights = {} if weights is None else {t: _weight(t, w) for t, w in weights.items()}
+        # No gain exceeds p · (number of topics) · this. It has some room for rounding.
+        self._heaviest = max([1.0, *self._weights.values()]) * (1 + 1e-9)
+        self._uncovered, self._vocabulary, self._empty = np.empty(0), Vocabulary(), True
+
+    def __init_subclass__(cls) -> None:
+        """Give a subclass the plain loops, since it may have changed the function."""
+        for name in "copy", "plus", "first_reaching", "in_turn", "values", "top_gains":
+            if getattr(cls, name) is getattr(ExpectedCoverage, name):
+                setattr(cls, name, getattr(Objective, name))
 
     def gain(self, item: Item) -> float:
-        return self._s3mor.gain(item)
+        self._count(1)
+        return kernels.gain(self._state(item), item.columns, 0, len(item.columns), item.p)
 
     def add(self, item: Item) -> None:
-        self._s3mor.add(item)
+        kernels.add(self._state(item), item.columns, 0, len(item.columns), item.p)
+        self._empty = False
 
     def copy(self) -> Self:
-        if type(self) is not ExpectedCoverage:
-            return super().copy()
         twin = object.__new__(type(self))
-        twin.__dict__.update(self.__dict__, _s3mor=self._s3mor.copy())
+        twin.__dict__ = {**self.__dict__, "_uncovered": self._uncovered.copy()}
         return twin
 
+    def plus(self, items: Iterable[Item]) -> Self:
+        if isinstance(items, ItemBatch | ItemList):
+            return self._in_turn(items)[0]
+        if items := list(items):
+            self._state(items[0])  # or every copy would have to learn the topics again
+        return super().plus(items)
 
-def warn_of_idle_weights(objective: Objective, topics: Sequence[Any]) -> None:
-    """Warn of weights that match no topic at all, or that miss one only by their type."""
-    weights = objective._s3mor.weights if isinstance(objective, ExpectedCoverage) else {}
+    def first_reaching(self, items: Items, start: int, bar: float) -> int:
+        state = self._state(items)
+        index, computed = kernels.first_reaching(state, self._heaviest, *items.arrays, start, bar)
+        self._count(computed)
+        return index
+
+    def in_turn(self, items: Items) -> tuple[Self, MutableSequence[float]]:
+        self._count(len(items))
+        return self._in_turn(items)
+
+    def values(self, items: Items, groups: Sequence[int], count: int) -> list[float]:
+        self._count(len(items))
+        of_item = np.array(groups, np.int64)
+        order = np.argsort(of_item, kind="stable")
+        return kernels.values(self._state(items), *items.arrays, of_item, order, count).tolist()
+
+    def top_gains(self, items: Items, bounds: Any, count: int, among: Any = None) -> list[int]:
+        top, computed = kernels.top_gains(
+            self._state(items), self._heaviest, *items.arrays, bounds, count, among
+        )
+        self._count(computed)
+        return top
+
+    def _in_turn(self, items: Items) -> tuple[Self, MutableSequence[float]]:
+        self._state(items)
+        twin, gains = self.copy(), array("d", bytes(8 * len(items)))
+        kernels.add_in_turn(twin._uncovered, *items.arrays, gains)  # noqa: SLF001
+        twin._empty = self._empty and not gains  # noqa: SLF001
+        return twin, gains
+
+    def _state(self, items: Item | Items) -> Floats:
+        """Return each topic's weight times its chance of being uncovered, new topics included."""
+        vocabulary, uncovered = items.vocabulary, self._uncovered
+        if vocabulary is not self._vocabulary:
+            if not isinstance(items, Item) and not len(items):
+                return uncovered
+            if not self._empty:
+                raise ValueError("an objective cannot mix items of two streams; make a new one")
+            self._vocabulary = vocabulary
+            self._uncovered = uncovered = np.empty(0)
+        if len(uncovered) < len(vocabulary.names):
+            new, weights = vocabulary.names[len(uncovered) :], self._weights
+            worth = [weights.get(topic, 1.0) for topic in new] if weights else np.ones(len(new))
+            self._uncovered = uncovered = np.append(uncovered, worth)
+        return uncovered
+
+
+def metered(objective: Objective | None, meter: Meter | None = None) -> Metered:
+    """Return a copy of the argument `objective` whose gains are checked, and go on the meter."""
+    if objective is not None and not isinstance(objective, Objective):
+        raise TypeError(
+            f"objective must be an instance of Objective, not {objective!r}; "
+            "wrap a plain function in FunctionObjective"
+        )
+    if objective is None:
+        objective = ExpectedCoverage()
+    if not (isinstance(objective, Checked) or type(objective) is ExpectedCoverage):
+        objective = Checked(objective)
+    return objective.counted_by(meter or Meter())
+
+
+def weights_of(objective: Objective) -> Mapping[Any, float] | None:
+    """Return the weights, if the objective is expected coverage itself and not a subclass."""
+    return objective._weights if type(objective) is ExpectedCoverage else None  # noqa: SLF001
+
+
+def check_weights(objective: Objective, topics: Sequence[Any]) -> None:
+    """Refuse weights that all miss the topics, or one that misses only by type or letter case."""
+    inner = objective.objective if isinstance(objective, Checked) else objective
+    weights = inner._weights if isinstance(inner, ExpectedCoverage) else {}  # noqa: SLF001
     if not weights or not topics:
         return
-    idle, spelt = weights.keys() - topics, {str(topic): topic for topic in topics}
-    near = [key for key in weights if key in idle and str(key) in spelt]
+    idle = weights.keys() - topics
+    spelt = {str(topic).casefold(): topic for topic in topics if topic not in weights}
+    near = [key for key in weights if key in idle and str(key).casefold() in spelt]
     if near or len(idle) == len(weights):
         key = near[0] if near else next(iter(weights))
-        topic = spelt.get(str(key), topics[0])
-        hint = ""
+        topic = spelt.get(str(key).casefold(), topics[0])
+        hint = "Spell the keys as the topics are."
         if topic == 0 and not near:
-            hint = " To name a matrix's columns, give Stream topic_names=."
-        warnings.warn(
-            f"{len(idle)} of the {len(weights)} weights match no topic, and have no effect: "
-            f"one key is {key!r}, but the stream's topics are spelt like {topic!r}.{hint}",
-            stacklevel=3,
+            hint = "To name a matrix's columns, give Stream topic_names=."
+        raise ValueError(
+            f"{len(idle)} of the {len(weights)} weights match no topic: one key is {key!r}, "
+            f"but the stream's topics are spelt like {topic!r}. {hint}"
         )
 
 

@@ -2,7 +2,6 @@
 
 from s3mor.theory.adversaries import (
     half_adversary,
-    ladder_hard_stream,
     memory_bound_stream,
     storm_printed_stream,
     storm_tight_stream,
@@ -10,7 +9,6 @@ from s3mor.theory.adversaries import (
 
 __all__ = [
     "half_adversary",
-    "ladder_hard_stream",
     "memory_bound_stream",
     "storm_printed_stream",
     "storm_tight_stream",

@@ -5,7 +5,6 @@ from itertools import count, islice
 
 from s3mor import _validate
 from s3mor.algorithms.base import Algorithm
-from s3mor.algorithms.construction import clone
 from s3mor.stream import Stream
 
 MAX_ENTRIES = 1_000_000
@@ -41,7 +40,7 @@ def half_adversary(algorithm: Algorithm, visits: int) -> Stream:
     singles = 2 * wasted + k - 1
     _check_size(f"k={k} and visits={visits}", singles + wasted)
     triples = _singles(singles) + [IDLE_VISIT] * (visits - 1)
-    opponent, shown = clone(algorithm), set()
+    opponent, shown = algorithm.clone(), set()
     for position, (topics, p, visit) in enumerate(triples):
         opponent.add(position, topics, p)
         if visit:
@@ -66,7 +65,7 @@ def memory_bound_stream(k: int, visits: int) -> Stream:
     Examples
     --------
     >>> import s3mor
-    >>> s3mor.run(s3mor.Ladder(k=2, memory=4), memory_bound_stream(k=2, visits=5)).coverage
+    >>> s3mor.run(s3mor.LadderPlusPlus(k=2, memory=4), memory_bound_stream(k=2, visits=5)).coverage
     4.0
     """
     k, visits = _validate.positive_integer("k", k), _validate.positive_integer("visits", visits)
@@ -135,36 +134,6 @@ def storm_printed_stream(max_visits: int) -> Stream:
     first = [*_singles(n), (range(1, n + 1), 1.0, True)]
     pairs = [((topic, topic + 1), 1.0, False) for topic in range(n + 1, 2 * n, 2)]
     return Stream.from_triples([*first, *pairs, (range(n + 1, 3 * n - 2), 1.0, True)])
-
-
-def ladder_hard_stream(levels: int) -> Stream:
-    """Return a stream on which Ladder's ratio tends to 1/5 as `levels` grows.
-
-    It is meant for k = M = 2n − 1, where n = 2 ** `levels`. Every dyadic block of n topics arrives,
-    smallest first, and together they fill the memory. Then come k − 1 new pairs with p = 0.999,
-    and the only visit. Ladder covers n topics, and the optimum n + 1.998(k − 1).
-
-    Parameters
-    ----------
-    levels
-        How many times the blocks double in size: from 1 to 15.
-
-    Examples
-    --------
-    >>> import s3mor
-    >>> stream = ladder_hard_stream(levels=2)
-    >>> s3mor.run(s3mor.Ladder(k=7, memory=7), stream).coverage
-    4.0
-    >>> round(s3mor.optimum(stream, k=7).coverage, 3)
-    15.988
-    """
-    levels = _validate.positive_integer("levels", levels)
-    _check_size(f"levels={levels}", (levels + 5) << min(levels, 64))
-    n = 2**levels
-    sizes = [2**level for level in range(levels + 1)]
-    blocks = [(range(c, c + size), 1.0, False) for size in sizes for c in range(1, n + 1, size)]
-    starts = range(n + 1, 5 * n - 3, 2)
-    return Stream.from_triples([*blocks, *(((c, c + 1), 0.999, c == starts[-1]) for c in starts)])
 
 
 def _singles(number: int) -> list[Triple]:

@@ -11,8 +11,7 @@ from s3mor.algorithms.lmgreedy import LMGreedy
 from s3mor.items import Columns, Floats, Offsets
 from s3mor.jit import kernel, scanning_kernel, uint32, uint64
 from s3mor.objectives.base import Objective
-from s3mor.objectives.coverage import warn_of_idle_weights
-from s3mor.objectives.oracle import CoverageOracle, Oracle, oracle_for
+from s3mor.objectives.coverage import check_weights, metered, weights_of
 from s3mor.replay import replay
 from s3mor.rules import Rules, checked_rules
 from s3mor.stream import Stream
@@ -55,22 +54,22 @@ def upper_bound(
     """
     _validate.instance("stream", stream, Stream, "a Stream")
     k = min(_validate.positive_integer("k", k), len(stream))
-    empty = oracle_for(objective)
-    warn_of_idle_weights(empty.objective, stream.topic_names)
+    empty = metered(objective)
+    check_weights(empty, stream.topic_names)
     stream.check_times(rules := checked_rules(rules))
     if not len(stream.moments):
         return 0.0
-    if isinstance(empty, CoverageOracle):
+    if (weights := weights_of(empty)) is not None:
         if not _can_gain(stream, empty, rules):
             return 0.0  # which the tangents would only approach
-        worth = empty.state.fit(stream.packed.vocabulary)[: len(stream.topic_names)]
+        worth = np.array([weights.get(topic, 1.0) for topic in stream.topic_names])
         bound = min(tangent_bounds(stream, k, worth, rules))
     else:
         bound = greedy_bound(stream, k, empty, rules)
     return bound * (1 + ROUNDING)
 
 
-def _can_gain(stream: Stream, empty: Oracle, rules: Rules) -> bool:
+def _can_gain(stream: Stream, empty: Objective, rules: Rules) -> bool:
     """Tell whether some visit may show an item of positive gain."""
     items, smallest_gain = stream.packed, math.ulp(0.0)
     searched = 0  # the windows overlap, and no item needs a second look
@@ -111,7 +110,7 @@ def tangent_bounds(
         z += 2 / (step + 3) * (target - z)
 
 
-def greedy_bound(stream: Stream, k: int, empty: Oracle, rules: Rules | None = None) -> float:
+def greedy_bound(stream: Stream, k: int, empty: Objective, rules: Rules | None = None) -> float:
     """Return f(A) plus the largest sum of gains given A, for A empty or LMGreedy's slates.
 
     This bounds the optimum O for any A. By monotonicity f(O) ≤ f(A) + f(O | A), and by
@@ -121,8 +120,8 @@ def greedy_bound(stream: Stream, k: int, empty: Oracle, rules: Rules | None = No
     rules = checked_rules(rules)
     choose = best_showing(stream, k, rules)
 
-    def largest_gains(given: Oracle, spent: list[int]) -> float:
-        gains = np.array(given.gains(stream.packed))
+    def largest_gains(given: Objective, spent: list[int]) -> float:
+        gains = np.array([given.gain(item) for item in stream])
         gains[spent] = 0
         chosen, copies = choose(gains)
         return math.fsum(copies * gains[chosen])

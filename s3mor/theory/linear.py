@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from s3mor.items import Floats, Offsets
-from s3mor.jit import kernel
+from s3mor.jit import kernel, scanning_kernel, uint64
 from s3mor.rules import Rules
 from s3mor.stream import Stream
-from s3mor.structures.pool import largest
 
 Showing = tuple[Offsets, Offsets]  # the items shown, and how often each is
 
@@ -26,6 +25,18 @@ def best_showing(stream: Stream, k: int, rules: Rules) -> Callable[[Floats], Sho
     cuts = np.unique([starts, stops])
     first, last = (np.searchsorted(ends, cuts[:-1], side="right") for ends in (stops, starts))
     return lambda prices: _top_once_each(prices, cuts, first * np.int64(k), last * np.int64(k))
+
+
+@scanning_kernel
+def largest(values: Floats, start: int, stop: int, count: int) -> list[int]:
+    """Return the indices of the `count` largest values, in order. Of equals, the earliest leads."""
+    leaders, bar = [(-np.inf, 0)] * max(count, 1), -np.inf
+    for index in range(start, stop):
+        if values[uint64(index)] > bar:
+            heapq.heapreplace(leaders, (values[index], -index))
+            bar = leaders[0][0]
+    ascending = [heapq.heappop(leaders) for _ in range(count)]
+    return [-negated for value, negated in ascending[::-1] if value > -np.inf]
 
 
 @kernel

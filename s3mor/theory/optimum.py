@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 from s3mor import _validate
+from s3mor.algorithms.clock import key_of
 from s3mor.objectives.base import Objective
-from s3mor.objectives.coverage import warn_of_idle_weights
-from s3mor.objectives.oracle import oracle_for
+from s3mor.objectives.coverage import check_weights, metered
 from s3mor.rules import Rules, checked_rules
 from s3mor.stream import Stream
 
@@ -64,8 +64,8 @@ def optimum(
     """
     _validate.instance("stream", stream, Stream, "a Stream")
     k = _validate.positive_integer("k", k)
-    empty = oracle_for(objective)
-    warn_of_idle_weights(empty.objective, stream.topic_names)
+    empty = metered(objective)
+    check_weights(empty, stream.topic_names)
     rules = checked_rules(rules)
     windows = stream.windows(rules)
     _check_size(windows, k, rules)
@@ -169,8 +169,11 @@ class _RuledSearch(_Search):
         return value > self.to_beat
 
     def _branches(self, gains: list[float]) -> list[tuple[float, int, int]]:
-        branches = []
+        branches, held = [], [self.items[i] for slate in self.slates for i in slate]
+        banned = set() if self.repeats else set(map(key_of, held))
         for i, gain in enumerate(gains):
+            if banned and key_of(self.items[i]) in banned:
+                continue
             # The copies of one item are placed from the latest slate back.
             placed = next((t for t, slate in enumerate(self.slates) if i in slate), len(self.room))
             takers = [t for t in range(placed) if self.room[t] and i in self.windows[t]]

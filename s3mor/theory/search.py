@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from s3mor import _validate
 from s3mor.algorithms.base import Algorithm
-from s3mor.algorithms.construction import clone
 from s3mor.checks.streams import Triples, shrunk
 from s3mor.replay import run
 from s3mor.stream import Stream
@@ -76,7 +75,7 @@ def worst_case(
     k, visits = algorithm.k, _validate.positive_integer("visits", visits)
     _validate.within_limit(f"k={k} and visits={visits}", k * visits, "items shown", MAX_COPIES)
     steps = _validate.positive_integer("steps", steps)
-    rng, empty = random.Random(_validate.random_seed(seed)), clone(algorithm).shown
+    rng, empty = random.Random(_validate.random_seed(seed)), algorithm.clone().shown
 
     @functools.cache
     def exact_share(*triples: Any) -> float:

@@ -19,11 +19,11 @@ from tests.helpers import MAKERS
         ("k", s3mor.Preemption),
         ("k", lambda v: s3mor.Storm(v, 2)),
         ("k", lambda v: s3mor.StormPlusPlus(v, 2, 1)),
-        ("k", lambda v: s3mor.Ladder(v, 2)),
+        ("k", lambda v: s3mor.LadderPlusPlus(v, 2)),
         ("max_visits", lambda v: s3mor.Storm(1, v)),
         ("max_visits", lambda v: s3mor.StormPlusPlus(1, v, 1)),
         ("delta", lambda v: s3mor.StormPlusPlus(1, 2, v)),
-        ("memory", lambda v: s3mor.Ladder(1, v)),
+        ("memory", lambda v: s3mor.LadderPlusPlus(1, v)),
     ],
 )
 def test_counts_are_positive_integers(name, make, bad):

@@ -1,9 +1,11 @@
 """Uses of the core that could go wrong in silence, or end in a traceback from deep inside."""
 
+import copy
+import inspect
 import subprocess
 import sys
-import warnings
 from datetime import UTC, datetime, timedelta
+from uuid import UUID
 
 import numpy as np
 import pyarrow as pa
@@ -15,31 +17,34 @@ from tests.helpers import MAKERS
 BAN = s3mor.Rules(repeats=False)
 
 
-@pytest.mark.parametrize("name", ["LMGreedy", "Likeliest", "Shortlist"])
-def test_an_id_that_is_shown_twice_under_the_ban_warns_once(name):
-    algorithm = MAKERS[name](2, 4, rules=BAN)
-    with pytest.warns(UserWarning, match="'s' was shown twice.*not its id") as caught:
-        for _ in range(2):
-            algorithm.add("s", "art", 0.5)
-            algorithm.add("s", "film", 0.5)
-            assert algorithm.visit() == ["s", "s"]
-    assert len(caught) == 1 and caught[0].filename == __file__
-    stream = s3mor.Stream(np.eye(2), [0.5, 0.5], [0, 1], ids=["s", "s"])
-    with pytest.warns(UserWarning, match="shown twice"):
-        s3mor.run(MAKERS[name](2, 4, rules=BAN), stream)
-    with warnings.catch_warnings(action="error"):
-        s3mor.run(MAKERS[name](2, 4), stream)
+@pytest.mark.parametrize("id", ["a", UUID(int=1), ("a", 1), {"url": "a"}])
+@pytest.mark.parametrize("name", MAKERS)
+def test_the_ban_goes_by_id(name, id):
+    algorithm, shown = MAKERS[name](2, 4, rules=s3mor.Rules(5, repeats=False)), []
+    for topic in range(4):
+        for _ in range(20):
+            algorithm.add(copy.copy(id), f"topic {topic}", 0.5)
+        shown += algorithm.visit()
+    assert shown == [id]
+    stream = s3mor.Stream(np.eye(20), [0.5] * 20, np.arange(20) % 5 == 4, ids=[id] * 20)
+    assert sum(map(len, s3mor.run(MAKERS[name](2, 4, rules=BAN), stream).slates)) == 1
+
+
+@pytest.mark.parametrize("name", ["LMGreedy", "Likeliest", "Shortlist", "Ladder++"])
+def test_a_second_item_with_one_id_gives_way_to_the_next_best(name):
+    stream = s3mor.Stream(np.eye(3), [0.5, 0.5, 0.25], [0, 0, 1], ids="aab")
+    assert s3mor.run(MAKERS[name](2, 4, rules=BAN), stream).slates == [[0, 2]]
+    assert s3mor.run(MAKERS[name](2, 4), stream).slates == [[0, 1]]
+    assert s3mor.optimum(stream, 2, rules=BAN).coverage == 0.75
 
 
 @pytest.mark.parametrize("name", MAKERS)
-def test_our_rules_cannot_be_replaced_but_a_subclass_may_have_its_own(name):
+def test_no_parameter_can_be_changed(name):
     algorithm = MAKERS[name](2, 4)
-    with pytest.raises(AttributeError, match="fixed when it is made"):
-        algorithm.rules = BAN
-    args, kwargs = algorithm._s3mor.arguments
-    mine = type("Mine", (type(algorithm),), {"__module__": __name__})(*args, **kwargs)
-    mine.rules = ["be brief"]
-    assert (algorithm.rules, mine.rules) == (s3mor.Rules(), ["be brief"])
+    for parameter in inspect.signature(type(algorithm)).parameters:
+        with pytest.raises(AttributeError, match=f"are fixed. Make a new one with {parameter}=3"):
+            setattr(algorithm, parameter, 3)
+    assert algorithm.k == 2
 
 
 @pytest.mark.parametrize("span", [np.timedelta64(24), np.timedelta64(1, "M")])
@@ -76,8 +81,8 @@ def test_time_that_runs_backwards_says_what_to_do():
 
 
 def test_numbers_too_large_to_compute_with_are_refused():
-    with pytest.raises(ValueError, match="more stored items than the limit"):
-        s3mor.LadderPlusPlus(10**30, 10**30)
+    stream = s3mor.Stream.from_triples([("a", 0.5, True)])
+    assert s3mor.run(s3mor.LadderPlusPlus(10**30, 10**30), stream).slates == [[0]]
     with pytest.raises(ValueError, match="k is too large"):
         s3mor.SievePlusPlus(10**400)
 

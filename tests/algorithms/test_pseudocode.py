@@ -1,4 +1,4 @@
-"""The fast code against the literal transcription: same slates, oracle calls and items held."""
+"""The package against the literal transcription: same slates, oracle calls and items held."""
 
 import random
 
@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import s3mor
 from s3mor.algorithms.likeliest import Newest
 from tests import literal, strategies
-from tests.helpers import PlainCoverage, random_triples, timed, without_fast_path
+from tests.helpers import PlainCoverage, random_triples, timed, without_shortcuts
 
 K = st.integers(1, 3) | st.just(20)
 CASES = {
@@ -26,7 +26,6 @@ CASES = {
         st.tuples(K, st.sampled_from([0.1, 0.25, 0.5])),
     ),
     "Preemption": (s3mor.Preemption, literal.preemption, st.tuples(K)),
-    "Ladder": (s3mor.Ladder, literal.ladder, st.tuples(K, st.integers(1, 12))),
     "Ladder++": (s3mor.LadderPlusPlus, literal.ladderplusplus, st.tuples(K, st.integers(1, 8))),
     "Shortlist": (s3mor.Shortlist, literal.shortlist, st.tuples(K, st.integers(1, 8))),
     "Likeliest": (s3mor.Likeliest, literal.likeliest, st.tuples(K)),
@@ -38,7 +37,7 @@ def assert_same(name, triples, parameters, site=None):
     fast, slow, _ = CASES[name]
     stream, rules = timed(triples, site or {})
     expected = slow(triples, *parameters, *[literal.Site(**site)] if site else [])
-    for kind, objective in (fast, None), (without_fast_path(fast), None), (fast, PlainCoverage()):
+    for kind, objective in (fast, None), (without_shortcuts(fast), None), (fast, PlainCoverage()):
         algorithm = kind(*parameters, objective=objective, **{"rules": rules} if site else {})
         result = s3mor.run(algorithm, stream)
         assert (result.slates, result.oracle_calls, result.peak_items) == expected
@@ -51,7 +50,7 @@ def test_small_streams_with_ties(name, triples, data):
     assert_same(name, triples, data.draw(CASES[name][2]))
 
 
-@pytest.mark.parametrize("name", sorted(CASES.keys() - {"Ladder"}))
+@pytest.mark.parametrize("name", CASES)
 @settings(max_examples=max(200, settings.default.max_examples))
 @given(triples=strategies.triples(), data=st.data())
 def test_small_streams_under_a_sites_rules(name, triples, data):
@@ -66,19 +65,17 @@ def test_small_streams_under_a_sites_rules(name, triples, data):
         ("Storm++", (2, 4, 3)),
         ("Sieve++", (4, 0.25)),
         ("Preemption", (4,)),
-        ("Ladder", (3, 14)),
         ("Ladder++", (3, 14)),
         ("Ladder++", (3, 2)),
         ("Shortlist", (3, 14)),
         ("Likeliest", (3,)),
     ],
 )
-def test_a_stream_long_enough_for_the_fast_paths(name, parameters):
+def test_a_stream_long_enough_for_the_shortcuts(name, parameters):
     triples = [(t, round(p * 4) / 4, v) for t, p, v in random_triples(0, length=600, topics=60)]
     assert_same(name, triples, parameters)
-    if name != "Ladder":
-        assert_same(name, triples, parameters, {"max_age": 90, "repeats": False})
-        assert_same(name, triples, parameters, {"max_age": 200})
+    assert_same(name, triples, parameters, {"max_age": 90, "repeats": False})
+    assert_same(name, triples, parameters, {"max_age": 200})
 
 
 def test_storm_swaps_when_both_sides_are_zero():

@@ -24,7 +24,7 @@ CLOCKS = {
 }
 
 
-@pytest.fixture(params=sorted(MAKERS.keys() - {"Ladder"}))
+@pytest.fixture(params=MAKERS)
 def make(request):
     return MAKERS[request.param]
 
@@ -97,8 +97,6 @@ def test_other_arguments_are_checked():
         Rules(repeats="no")
     with pytest.raises(TypeError, match="rules must be an s3mor.Rules"):
         s3mor.LMGreedy(1, rules={"max_age": 3})
-    with pytest.raises(TypeError):
-        s3mor.Ladder(1, 2, rules=Rules(3))
 
 
 @pytest.mark.parametrize(
@@ -224,30 +222,12 @@ def test_the_check_tries_rules_on_an_algorithm_that_takes_them():
 @pytest.mark.parametrize("rules", [Rules(300), Rules(repeats=False), Rules(300, False)])
 def test_skip_below_stays_right_and_still_skips(rules):
     class Thorough(Lawful):
-        skip_below = None
+        skip_below = s3mor.Algorithm.skip_below
 
     triples = random_triples(0, length=1500, visits=12)
     quick, slow = Lawful(2, 5, rules), Thorough(2, 5, rules)
     stream = s3mor.Stream.from_triples(triples)
     assert repr(s3mor.run(quick, stream)) == repr(s3mor.run(slow, stream))
-    for topics, p, _ in triples:
-        quick.add(None, topics, p)
+    for id, (topics, p, _) in enumerate(triples):
+        quick.add(id, topics, p)
     assert quick.seen < len(triples) / 3
-
-
-@pytest.mark.parametrize("parent", [s3mor.Algorithm, s3mor.LMGreedy])
-def test_an_older_subclass_with_no_constructor_is_not_tried_under_rules(parent):
-    class Older(parent):
-        rules, time, first = ["mine"], property(lambda self: "mine"), ()
-
-        def allowed(self):
-            return "mine"
-
-        def on_item(self, item):
-            self.first = self.first or [item]
-
-        def on_visit(self):
-            assert self.rules[0] == self.time == self.allowed()
-            return self.first
-
-    s3mor.check_algorithm(Older(1), streams=10)

@@ -28,8 +28,8 @@ def test_threads_get_the_result_of_some_order_of_their_calls(make):
         algorithm.add(-1, [], 0.0)
         adder.start()
         for _ in range(20):
-            with algorithm._s3mor.lock:  # only to learn the order
-                served.append((algorithm._s3mor.arrived - 1, algorithm.visit()))
+            with algorithm._guard.lock:  # only to learn the order
+                served.append((algorithm._clock.arrived - 1, algorithm.visit()))
         snapshot = pickle.loads(pickle.dumps(algorithm))
         unordered = [algorithm.visit() for _ in range(10)]
         adder.join()
@@ -37,7 +37,7 @@ def test_threads_get_the_result_of_some_order_of_their_calls(make):
         sys.setswitchinterval(interval)
     twin, done = make(3, 30), 0
     twin.add(-1, [], 0.0)
-    for arrived, slate in [*served, (snapshot._s3mor.arrived - 1, snapshot.visit())]:
+    for arrived, slate in [*served, (snapshot._clock.arrived - 1, snapshot.visit())]:
         feed(twin, triples[done:arrived], done)
         assert twin.visit() == slate
         done = arrived
@@ -122,14 +122,11 @@ def test_a_deep_copy_is_independent(make, objective):
     assert feed(original, more, 50) == slates
 
 
-@pytest.mark.parametrize("topics", ["art", range(99)], ids=["worth little", "worth keeping"])
-def test_items_of_another_stream_are_refused(make, topics):
+def test_items_of_another_stream_are_refused(make):
     algorithm = make(2, 4)
     feed(algorithm, random_triples(0, length=50, topics=900, visits=0))
     with pytest.raises(ValueError, match="two streams"):
-        for item in s3mor.Stream.from_triples([(topics, 1, False)] * 9):
-            algorithm.on_item(item)
-        algorithm.visit()
+        algorithm.deliver(s3mor.Stream.from_triples([("art", 1, False)]).packed)
 
 
 def test_a_filter_before_lmgreedy_keeps_the_positions():
@@ -143,18 +140,20 @@ def test_a_filter_before_lmgreedy_keeps_the_positions():
 
 
 @pytest.mark.parametrize(
-    "row", [np.array([1, 0, 0, 1]), [0.0, 1.0, 0.0], [True, False], {"art": 1, "film": 0}]
+    "row",
+    [np.array([1, 0, 0, 1]), [0.0, 1.0, 0.0], [1, 1], (0, 0), [True, False], {"art": 1, "film": 0}],
 )
-def test_a_one_hot_row_is_warned_of_once(row):
+def test_a_one_hot_row_is_refused(row):
     algorithm = s3mor.LMGreedy(1)
-    with pytest.warns(UserWarning, match="position 0 look like a one-hot row.*flatnonzero") as seen:
+    with pytest.raises(ValueError, match="position 0 .* one-hot row.*flatnonzero"):
         algorithm.add("a", row, 0.5)
-        algorithm.add("b", row, 0.5)
-    assert [warning.filename for warning in seen] == [__file__]
-    with pytest.warns(UserWarning, match="one-hot"):
+    assert algorithm.visit() == []
+    with pytest.raises(ValueError, match="one-hot"):
         s3mor.Stream.from_triples([(row, 0.5, True)])
 
 
-@pytest.mark.parametrize("topics", [[0, 1], {0, 1}, [1, 1], [0, 1, 2], {"art": 0.3, "film": 2}])
+@pytest.mark.parametrize(
+    "topics", [[0, 1], {0, 1}, [1], [2, 2], [0, 1, 1, 2], {"art": 0.3, "film": 2}]
+)
 def test_ordinary_topics_are_quiet(topics):
     assert s3mor.Stream.from_triples([(topics, 1, True)])[0].topics == tuple(sorted(set(topics)))

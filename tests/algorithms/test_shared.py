@@ -15,9 +15,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import s3mor
-from s3mor.algorithms.runtime import oracle_calls
 from tests import literal, strategies
-from tests.helpers import MAKERS, PlainCoverage, feed, random_triples
+from tests.helpers import MAKERS, PlainCoverage, feed, random_triples, without_shortcuts
 
 
 @pytest.fixture(params=MAKERS, scope="module")
@@ -52,7 +51,7 @@ def test_live_replayed_and_slow_paths_agree(make, seed, weights):
     live = make(3, 6, objective=fast)
     result = run(live, triples)
     assert feed(live, triples) == result.slates
-    assert oracle_calls(live) == result.oracle_calls
+    assert live.calls_so_far() == result.oracle_calls
     other = run(make(3, 6, objective=slow), triples)
     assert (other.slates, other.coverage) == (result.slates, result.coverage)
 
@@ -156,7 +155,7 @@ from tests.helpers import MAKERS, random_triples
 triples = [({f"t{c}" for c in topics}, p, v) for topics, p, v in random_triples(0)]
 stream, rules = s3mor.Stream.from_triples(triples), s3mor.Rules(40, repeats=False)
 print([s3mor.run(make(3, 4), stream) for make in MAKERS.values()])
-print([s3mor.run(MAKERS[name](3, 4, rules=rules), stream) for name in MAKERS if name != "Ladder"])
+print([s3mor.run(MAKERS[name](3, 4, rules=rules), stream) for name in MAKERS])
 print([round(s3mor.upper_bound(stream, 3, rules=given), 6) for given in (None, rules)])
 """
     outputs = {
@@ -168,3 +167,11 @@ print([round(s3mor.upper_bound(stream, 3, rules=given), 6) for given in (None, r
         ]
     }
     assert len(outputs) == 1
+
+
+@pytest.mark.parametrize("rules", [None, s3mor.Rules(max_age=60, repeats=False)])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_shortcuts_change_no_slate_count_or_peak(make, rules, seed):
+    quick, triples = make(3, 4, rules=rules), random_triples(seed, 400, 40)
+    slow = without_shortcuts(type(quick))(*quick.recipe.args, **quick.recipe.kwargs)
+    assert repr(run(quick, triples)) == repr(run(slow, triples))

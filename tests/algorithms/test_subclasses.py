@@ -1,11 +1,9 @@
 """Subclasses that change a slate, and algorithms that wrap others."""
 
-import warnings
-
 import pytest
 
 import s3mor
-from tests.helpers import PlainCoverage, random_triples
+from tests.helpers import MAKERS, PlainCoverage, feed, random_triples
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -55,7 +53,7 @@ def test_lmgreedy_stays_greedy_whatever_is_struck(seed):
     assert s3mor.run(kinds[0](4), stream).slates == s3mor.run(kinds[1](4), stream).slates
 
 
-@pytest.mark.parametrize("kind", [s3mor.Ladder, s3mor.LadderPlusPlus, s3mor.Shortlist])
+@pytest.mark.parametrize("kind", [s3mor.LadderPlusPlus, s3mor.Shortlist])
 def test_a_slate_that_is_struck_whole_leaves_no_trace(kind):
     triples = random_triples(0, length=200, topics=8, visits=6)
     last = max(i for i, (_, _, visit) in enumerate(triples) if visit)
@@ -80,22 +78,11 @@ def test_a_filter_before_stormplusplus_keeps_the_positions():
     assert s3mor.run(Odd(1, 1, 1), stream).slates == [[5]]
 
 
-class Careless(s3mor.Algorithm):
+class Wrapping(s3mor.Algorithm):
     def __init__(self, inner):
         super().__init__(inner.k, rules=inner.rules)
         self.inner = inner
 
-    def on_item(self, item):
-        self.inner.on_item(item)
-
-    def on_visit(self):
-        return self.inner.on_visit()
-
-    def items_held(self):
-        return self.inner.items_held()
-
-
-class Careful(Careless):
     def on_item(self, item):
         self.inner.add(item, item.topics, item.p, time=self.time)
 
@@ -103,15 +90,43 @@ class Careful(Careless):
         return self.inner.visit(time=self.time)
 
 
-@pytest.mark.parametrize("inner", [s3mor.LMGreedy(2), PlainGreedy(2), s3mor.Storm(2, 4)], ids=repr)
-def test_calling_the_steps_of_another_algorithm_warns_and_says_what_to_do(inner):
-    with pytest.warns(UserWarning, match=r"not told what was shown.*inner\.add\(item"):
-        s3mor.check_algorithm(Careless(inner), streams=5)
-
-
 @pytest.mark.parametrize("rules", [None, s3mor.Rules(40, repeats=False)])
-def test_what_the_warning_says_works(rules):
-    inner, stream = s3mor.LMGreedy(2, rules=rules), s3mor.Stream.from_triples(random_triples(0))
-    with warnings.catch_warnings(action="error"):
-        s3mor.check_algorithm(Careful(inner), streams=5)
-        assert s3mor.run(Careful(inner), stream).slates == s3mor.run(inner, stream).slates
+@pytest.mark.parametrize("name", MAKERS)
+def test_a_wrapper_shows_and_counts_what_its_inner_algorithm_does(name, rules):
+    inner, stream = MAKERS[name](2, 4, rules=rules), s3mor.Stream.from_triples(random_triples(0))
+    s3mor.check_algorithm(Wrapping(inner), streams=3)
+    alone, wrapped = s3mor.run(inner, stream), s3mor.run(Wrapping(Wrapping(inner)), stream)
+    for field in "slates", "oracle_calls", "calls_by_visit":
+        assert getattr(wrapped, field) == getattr(alone, field)
+
+
+def test_an_inner_objective_sees_the_true_id():
+    worth = {"derby": 1.0, "biennale": 3.0}
+    objective = s3mor.FunctionObjective(
+        lambda items: sum(worth[id] for id in {e.id for e in items})
+    )
+    stream = s3mor.Stream([[1], [1]], [0.5, 0.5], [0, 1], ids=list(worth))
+    assert s3mor.run(Wrapping(s3mor.Storm(1, 1, objective=objective)), stream).slates == [[1]]
+
+
+def test_a_mixin_that_changes_the_step_sees_every_item():
+    class Counting:
+        seen = 0
+
+        def on_item(self, item):
+            self.seen += 1
+            super().on_item(item)
+
+    for make in MAKERS.values():
+        ours = make(2, 4)
+        mine = type("Mine", (Counting, type(ours)), {})(*ours.recipe.args, **ours.recipe.kwargs)
+        assert feed(mine, random_triples(0)) == feed(ours, random_triples(0))
+        assert mine.seen == 300
+
+
+@pytest.mark.parametrize("name", MAKERS)
+def test_the_step_that_one_reads_is_the_one_that_runs(name):
+    ours = MAKERS[name](2, 4)
+    idle = type("Idle", (type(ours),), {"on_item": lambda self, item: None})
+    stream = s3mor.Stream.from_triples(random_triples(0))
+    assert s3mor.run(idle(*ours.recipe.args, **ours.recipe.kwargs), stream).slates == [[]] * 4

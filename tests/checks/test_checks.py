@@ -114,7 +114,7 @@ def test_a_subclass_of_ours_sees_every_item(parent):
 
     stream = s3mor.Stream.from_triples(random_triples(0))
     watched, plain = (
-        s3mor.run(Watcher(*parent._s3mor.arguments[0]), stream),
+        s3mor.run(Watcher(*parent.recipe.args), stream),
         s3mor.run(parent, stream),
     )
     assert (watched.slates, watched.oracle_calls) == (plain.slates, plain.oracle_calls)

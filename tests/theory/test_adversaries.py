@@ -49,7 +49,9 @@ def test_the_half_adversary_leaves_its_opponent_as_it_was():
 
 @pytest.mark.parametrize("memory", [1, 3, 6])
 def test_memory_limits_coverage(memory):
-    covered, best = scores(s3mor.Ladder(2, memory), theory.memory_bound_stream(k=2, visits=3))
+    covered, best = scores(
+        s3mor.LadderPlusPlus(2, memory), theory.memory_bound_stream(k=2, visits=3)
+    )
     assert (covered, best) == (memory, 6)
 
 
@@ -67,15 +69,6 @@ def test_the_printed_stream_works_for_four_but_not_for_six(bound, expected):
     assert scores(s3mor.Storm(1, bound), theory.storm_printed_stream(bound)) == expected
 
 
-@pytest.mark.parametrize("levels", [1, 2, 3, 6])
-def test_ladders_family_approaches_a_fifth(levels):
-    n, stream = 2**levels, theory.ladder_hard_stream(levels)
-    k = 2 * n - 1
-    assert s3mor.run(s3mor.Ladder(k, memory=k), stream).coverage == n
-    best = s3mor.optimum(stream, k) if levels < 3 else s3mor.run(s3mor.LMGreedy(k), stream)
-    assert best.coverage == pytest.approx(n + 1.998 * (k - 1))
-
-
 @pytest.mark.parametrize(
     ("family", "arguments", "error", "message"),
     [
@@ -86,8 +79,6 @@ def test_ladders_family_approaches_a_fifth(levels):
         (theory.storm_tight_stream, (3, 2), ValueError, "max_visits must be at least"),
         (theory.storm_tight_stream, (19, 19), ValueError, "limit"),
         (theory.storm_printed_stream, (5,), ValueError, "must be even"),
-        (theory.ladder_hard_stream, (16,), ValueError, "limit"),
-        (theory.ladder_hard_stream, (2.0,), TypeError, "levels"),
     ],
 )
 def test_bad_arguments_are_named(family, arguments, error, message):

@@ -12,11 +12,10 @@ import numpy as np
 import pytest
 
 import s3mor
-from s3mor.theory import ladder_hard_stream, memory_bound_stream
+from s3mor.theory import memory_bound_stream
 from s3mor_book.ladder import Trace
 from s3mor_book.ladder_proof import PlainLadder, random_run
 from tests.cells import defined_in
-from tests.theory.test_ladder_proof import capped_clicks
 
 NAMES = """last_picks epochs gained level h floor threshold witness scores_bound_gains
 few_enter_high_rungs floors_are_bounded witness_adds_little missed_items_add_little"""
@@ -94,6 +93,14 @@ def charges_add_up(run):
         yield s3mor.optimum(run.stream, run.k, **run.options).coverage, charged
 
 
+def capped_clicks(items):
+    """A second objective: for each topic, the expected clicks, up to a cap."""
+    clicks = Counter()
+    for item in items:
+        clicks.update(dict.fromkeys(item.topics, item.p))
+    return sum(min(count, 1 + topic % 2) for topic, count in clicks.items())
+
+
 def failures(cases):
     return [(left, right) for left, right in cases if left > right * (1 + 1e-9)]
 
@@ -101,7 +108,7 @@ def failures(cases):
 @pytest.fixture(scope="module")
 def runs():
     capped = s3mor.FunctionObjective(capped_clicks)
-    hard = [decoy_stream(n) for n in (1, 2, 3)] + [(ladder_hard_stream(3), 15)]
+    hard = [decoy_stream(n) for n in (1, 2, 3)]
     random = [random_run(seed, None if seed % 10 else capped) for seed in range(RUNS)]
     return random + [Trace(PlainLadder, stream, k, k) for stream, k in hard]
 

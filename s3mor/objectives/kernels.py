@@ -1,0 +1,96 @@
+"""The compiled loops of expected coverage.
+
+`uncovered` has each topic's weight times its chance of being uncovered. Item i has the topics
+`columns[starts[i]:stops[i]]`. Every gain is summed in the same order and nothing uses fastmath, so
+a comparison comes out the same on every path and machine. The kernels are also right as Python.
+
+Kernels that call each other must share a file, or numba's cache would miss an edit to one.
+"""
+
+import heapq
+from typing import Any
+
+import numpy as np
+
+from s3mor.items import Columns, Floats, Offsets
+from s3mor.jit import kernel, scanning_kernel, uint32, uint64
+
+
+@kernel
+def gain(uncovered: Floats, columns: Columns, start: int, stop: int, p: float) -> float:
+    total = 0.0
+    for entry in range(start, stop):
+        total += uncovered[uint32(columns[uint64(entry)])]
+    return float(p * total)
+
+
+@kernel
+def add(uncovered: Floats, columns: Columns, start: int, stop: int, p: float) -> None:
+    for entry in range(start, stop):
+        uncovered[uint32(columns[uint64(entry)])] *= 1 - p
+
+
+@scanning_kernel
+def add_in_turn(
+    uncovered: Floats, starts: Offsets, stops: Offsets, columns: Columns, p: Floats, gains: Any
+) -> None:
+    for i in range(len(p)):
+        gains[i] = gain(uncovered, columns, starts[i], stops[i], p[i])
+        add(uncovered, columns, starts[i], stops[i], p[i])
+
+
+@scanning_kernel
+def values(
+    uncovered: Floats, starts: Offsets, stops: Offsets, columns: Columns, p: Floats,
+    groups: Offsets, order: Offsets, count: int,
+) -> Floats:  # fmt: skip
+    """`order` lists the items group by group."""
+    totals, state, first = np.zeros(count), np.asarray(uncovered).copy(), 0
+    for place, i in enumerate(order):
+        if groups[i] != groups[order[first]]:  # a new group: undo the last one
+            for earlier in order[first:place]:
+                for entry in range(starts[earlier], stops[earlier]):
+                    state[columns[entry]] = uncovered[columns[entry]]
+            first = place
+        totals[groups[i]] += gain(state, columns, starts[i], stops[i], p[i])
+        add(state, columns, starts[i], stops[i], p[i])
+    return totals
+
+
+@scanning_kernel
+def first_reaching(
+    uncovered: Floats, heaviest: float,
+    starts: Offsets, stops: Offsets, columns: Columns, p: Floats, start: int, bar: float,
+) -> tuple[int, int]:  # fmt: skip
+    """Also return the number of gains computed."""
+    computed = 0
+    for index in range(start, len(p)):
+        i = uint64(index)
+        if p[i] * ((stops[i] - starts[i]) * heaviest) >= bar:  # a quick bound that most items fail
+            computed += 1
+            if gain(uncovered, columns, starts[i], stops[i], p[i]) >= bar:
+                return index, computed
+    return len(p), computed
+
+
+@scanning_kernel
+def top_gains(
+    uncovered: Floats, heaviest: float,
+    starts: Offsets, stops: Offsets, columns: Columns, p: Floats,
+    bounds: Floats, count: int, among: Offsets | None,
+) -> tuple[list[int], int]:  # fmt: skip
+    """Also return the number of gains computed."""
+    leaders, bar, computed = [(-1.0, 1)] * count, -1.0, 0
+    for place in range(len(p) if among is None else len(among)):
+        index = place if among is None else among[place]
+        i = uint64(index)
+        if bounds[i] > bar:
+            bounds[i] = min(bounds[i], p[i] * ((stops[i] - starts[i]) * heaviest))
+            if bounds[i] > bar:
+                bounds[i] = gain(uncovered, columns, starts[i], stops[i], p[i])
+                computed += 1
+                if bounds[i] > bar:
+                    heapq.heapreplace(leaders, (bounds[i], -index))
+                    bar = leaders[0][0]
+    ascending = [heapq.heappop(leaders) for _ in range(count)]
+    return [-negated for value, negated in ascending[::-1] if value >= 0], computed
