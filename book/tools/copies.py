@@ -73,7 +73,8 @@ def plain_copy(notebook: nbformat.NotebookNode, article: Tag, page: str, labels:
     waiting = [(n, cell) for n, cell in enumerate(notebook.cells) if cell.cell_type == "code"][1:]
     used = "".join(json.dumps([cell.source, _texts(cell)]) for _, cell in waiting).lower()
     labels = {name: to for name, to in labels.items() if f"<{name}>" in used or f"`{name}`" in used}
-    call = f"set_up({WHEEL!r}, {labels!r}, {[checksum(cell.source) for _, cell in waiting]})"
+    checksums = [checksum(cell.source) for _, cell in waiting]
+    call = f"get_what_is_missing({WHEEL!r})\nset_up({labels!r}, {checksums})"
     source = f"{inspect.getsource(prelude)}\n\n{IN_A_BROWSER}\n{call}"
     folded = {"jupyter": {"source_hidden": True}, "cellView": "form"}
     set_up = new_code_cell(source, metadata=folded)

@@ -85,18 +85,23 @@ def fit_the_browser() -> None:
     get_ipython().system = run_command
 
 
-def set_up(wheel: str, labels: dict[str, list[str]], checksums: list[int]) -> None:
+def has_rows() -> bool:
+    return any(os.path.exists(f"{place}results/provenance.json") for place in ("", "notebooks/"))
+
+
+def get_what_is_missing(wheel: str) -> None:
     if sys.platform == "emscripten":
         fit_the_browser()
     elif not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
         install(wheel)
-    has_rows = any(os.path.exists(f"{at}results/provenance.json") for at in ("", "notebooks/"))
-    if not has_rows:
+    if not has_rows():
         try:
             unpack("results.zip", ".")
-            has_rows = True
         except OSError as error:
             print(f"The stored rows could not be fetched from {BOOK}: {error}", file=sys.stderr)
+
+
+def set_up(labels: dict[str, list[str]], checksums: list[int]) -> None:
     if get_ipython() is None:  # the chapter was exported as a script
         return
 
@@ -108,5 +113,5 @@ def set_up(wheel: str, labels: dict[str, list[str]], checksums: list[int]) -> No
         return plain_markdown(text, labels) if isinstance(text, str) else text
 
     get_ipython().display_formatter.formatters["text/markdown"].for_type(object, show)
-    if has_rows:
+    if has_rows():
         watch(checksums)

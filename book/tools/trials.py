@@ -79,7 +79,7 @@ def try_all(cells: list[str]) -> bool:
 def readers_cells(script: Path) -> list[str]:
     """Return the code of a chapter's plain copy, whose set-up replaces the first cell."""
     sources = [cell.source for cell in jupytext.read(script).cells if cell.cell_type == "code"]
-    return [f"{inspect.getsource(prelude)}\n\nset_up('', {{}}, [])", *sources[1:]]
+    return [f"{inspect.getsource(prelude)}\n\nset_up({{}}, [])", *sources[1:]]
 
 
 if __name__ == "__main__":
