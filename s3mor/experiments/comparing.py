@@ -48,11 +48,13 @@ def leads(
     """
     by = [by] if isinstance(by, str) else list(by)
     if is_backtest(rows):
-        table = leads(_as_sweep(rows, column or "topics"), algorithm, by=by)
+        named = rows.rename(columns={"policy": "algorithm"}).assign(dataset=rows.get("dataset", ""))
+        table = leads(named, algorithm, by=by, column=column or "topics")
         return table if "dataset" in rows else table.droplevel("dataset")
     column = column or "coverage"
     check_rows(rows, column, *by)
-    _check_measure(rows, column)
+    if not pd.api.types.is_numeric_dtype(rows[column]):
+        raise ValueError(f"the column {column!r} must hold numbers, such as coverage does")
     rows = rows.assign(coverage=rows[column])
     if algorithm not in (names := rows.algorithm.unique().tolist()) or len(names) < 2:
         raise ValueError(f"rows must have {algorithm!r} and a rival, but has {names}")
@@ -80,20 +82,6 @@ def gains(rows: pd.DataFrame, over: str = TOP_K) -> pd.DataFrame:
         for column in ("topics", "clicks")
     }
     return pd.concat(tables, axis=1).rename(columns={"mean": "lead"})
-
-
-def _as_sweep(rows: pd.DataFrame, column: str) -> pd.DataFrame:
-    """Give a backtest's rows the columns of a sweep's, in which `clicks` is a part of the key."""
-    if column not in rows:
-        raise ValueError(f"rows has no column {column!r}; it has {', '.join(rows)}")
-    _check_measure(rows, column)
-    named = rows.assign(dataset=rows.get("dataset", ""), algorithm=rows.policy)
-    return named.assign(coverage=rows[column]).drop(columns=["policy", "clicks"], errors="ignore")
-
-
-def _check_measure(rows: pd.DataFrame, column: str) -> None:
-    if not pd.api.types.is_numeric_dtype(rows[column]):
-        raise ValueError(f"the column {column!r} must hold numbers, such as coverage does")
 
 
 def _leads_on(rows: pd.DataFrame, algorithm: str, by: list[str]) -> pd.DataFrame:

@@ -5,6 +5,7 @@ setting, and at times an algorithm. Differences are divided by a cell's mean, ne
 """
 
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -28,13 +29,14 @@ def check_rows(rows: pd.DataFrame, *columns: str) -> None:
 
 
 def setting_columns(rows: pd.DataFrame) -> list[str]:
-    """Return the columns that say what was run: those of a `Setting`, and all before `algorithm`.
+    """Return the columns that say what was run.
 
-    The latter are a scenario's fields, and the parameters of the caller's own.
+    Besides those of a `Setting`, `sweep` puts a scenario's fields and the caller's own parameters
+    before `algorithm` and `user`. Columns that stand elsewhere are taken for measurements.
     """
-    before = rows.columns[: rows.columns.get_loc("algorithm")]
-    known = [*SETTING_COLUMNS, "objective"]
-    return [c for c in rows if c in known or (c in before and c not in OTHER_COLUMNS)]
+    before = takewhile(lambda column: column not in OTHER_COLUMNS, rows.columns.drop("dataset"))
+    in_place = set(before) if list(rows)[:2] == ["dataset", "k"] else set()
+    return [column for column in rows if column in {*SETTING_COLUMNS, "objective", *in_place}]
 
 
 def cell_columns(rows: pd.DataFrame) -> list[str]:

@@ -51,3 +51,12 @@ def test_its_latex_needs_no_touching_up():
 def test_rows_that_cannot_be_paired_are_refused(rows, message):
     with pytest.raises(ValueError, match=message):
         leads(rows, "Mine")
+
+
+def test_a_measurement_is_no_part_of_the_setting_wherever_its_column_stands():
+    rows = ROWS.assign(joy=ROWS.coverage)
+    for first in ["joy"], ["dataset", "k", "user", "joy"]:
+        moved = rows[[*first, *rows.columns.drop(first)]]
+        assert leads(moved, "Mine").equals(leads(ROWS, "Mine"))
+    backtest = ROWS.rename(columns={"algorithm": "policy", "coverage": "topics"})
+    assert leads(backtest.assign(clicks=backtest.topics), "Mine").equals(leads(ROWS, "Mine"))

@@ -299,3 +299,12 @@ def test_a_stream_is_replayed_as_it_is():
     [row] = sweep(Experiment(ONE, named("Preemption")), datasets=stream).itertuples()
     assert (row.dataset, row.visits) == ("stream", 7)
     assert row.coverage == round(s3mor.run(s3mor.Preemption(2), stream).coverage, 4)
+
+
+def test_a_table_is_a_catalogue(tmp_path):
+    table, path = pd.DataFrame({"topics": ["a|b", "b", "c", "a|d"]}), tmp_path / "shop.csv"
+    table.to_csv(path, index=False)
+    experiment = Experiment(ONE, named("Preemption"), users=2)
+    expected = sweep(experiment, datasets=Dataset.from_table(table)).coverage
+    for source in table, path, str(path), [path]:
+        assert sweep(experiment, datasets=source).coverage.equals(expected)
