@@ -196,7 +196,7 @@ if original:
 # (table-2)=
 # ## Table 2: time and memory
 #
-# The setting is $k = T = \delta = 10$ and $T' = 20$. Our rows are means over ten users.
+# The setting is $k = T = \delta = 10$ and $T' = 20$. Our numbers are means over at most ten users.
 
 # %% tags=["remove-input"]
 # Table 2

@@ -72,12 +72,9 @@ def rows_for(
                     parts[name].append(made)
                     new.append((name, title(dataset), user))
         rows |= {n: pd.concat([p for p in parts[n] if len(p)], ignore_index=True) for n in names}
-    if new:
-        which, where, who = (list(dict.fromkeys(column)) for column in zip(*new, strict=True))
-        print(
-            f"Computed here: {', '.join(which)}, for {len(who)} users of {', '.join(where)}. "
-            "To get more users, allow more seconds."
-        )
+    for name in dict.fromkeys(name for name, _, _ in new):
+        where, who = (dict.fromkeys(run[n] for run in new if run[0] == name) for n in (1, 2))
+        print(f"{name}: computed here for {len(who)} users of {', '.join(where)}.")
     same = all(list(e.settings) == EXPERIMENTS[n].settings for n, e in experiments.items())
     original = same and not new and users == 50 and set(sources) == set(default_sets(complete))
     if not original:

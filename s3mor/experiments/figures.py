@@ -13,7 +13,7 @@ import pandas as pd
 from s3mor import _validate, atomic
 from s3mor.data import DATASETS, Dataset
 from s3mor.experiments.experiment import checked_sources, name_of
-from s3mor.experiments.latex import escape
+from s3mor.experiments.latex import tabular
 from s3mor.experiments.paper import EXPERIMENTS, default_sets, sets_for_calls, sets_for_timings
 from s3mor.experiments.setting import Factory
 from s3mor.experiments.sweeping import Task, check_objectives, measure, sweep
@@ -101,7 +101,9 @@ def paper_figures(
         timings, datasets=timed, users=min(users, timings.users), maximize=maximize, progress=True
     )
     if out is not None:
-        _write(results, Path(out), jobs)
+        titles = {name: data.title for name, data in sources.items() if isinstance(data, Dataset)}
+        own = {"dataset": {name: title for name, title in titles.items() if name not in DATASETS}}
+        _write({name: rows.replace(own) for name, rows in results.items()}, Path(out), jobs)
     return results
 
 
@@ -111,9 +113,7 @@ def _write(results: Mapping[str, pd.DataFrame], folder: Path, jobs: int) -> None
     list(parallel_map(partial(_write_figure, folder), list(sheets(results).items()), jobs))
     costs = table_2(results["timings"]).map(three_digits)
     atomic.write(folder / "table-2.csv", costs.to_csv())
-    latex = costs.rename(index=escape, columns=escape).rename_axis([None, None])
-    options = {"multirow": False, "column_format": "ll" + "r" * costs.shape[1]}
-    atomic.write(folder / "table-2.tex", latex.to_latex(**options))
+    atomic.write(folder / "table-2.tex", tabular(costs))
 
 
 def _write_figure(folder: Path, numbered: tuple[int, Any]) -> None:

@@ -1,4 +1,4 @@
-"""Our own experiments: on the paper's claims, on real readers, and on our own algorithms."""
+"""Our own experiments: on the paper's claims, on real users, and on our own algorithms."""
 
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
@@ -55,7 +55,7 @@ GROUPS = {"few": lambda feed: _readers(feed, 5, 10), "many": lambda feed: _reade
 
 
 def _of_a_site(group: str, feed: Feed) -> list[Any]:
-    """Return a group's readers. MovieLens is no site, so it gives only three.
+    """Return a group's users. MovieLens is no site, so it gives only three.
 
     They are there because MovieLens needs no download, so their stored rows can always be checked.
     """
@@ -135,7 +135,7 @@ EXPERIMENTS: Mapping[str, Experiment] = {
         only=["movielens", "reuters"],
         users=20,
     ),
-    # Real readers, in true time and under the paper's protocol
+    # Real users, in true time and under the paper's protocol
     **{
         f"readers-{group}": Study(
             [AS_PROVED],
@@ -145,7 +145,7 @@ EXPERIMENTS: Mapping[str, Experiment] = {
         )
         for group, who in GROUPS.items()
     },
-    # The same readers under a site's rules
+    # The same users under a site's rules
     **{f"site-{group}": _under_a_sites_rules(group) for group in GROUPS},
     # The gain over Likeliest that the click model predicts, at other levels of p
     "level": Study(

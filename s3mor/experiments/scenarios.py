@@ -14,7 +14,7 @@ from s3mor.replay import Result, run
 from s3mor.stream import Stream
 
 SEED = 0  # of every stream
-FOLLOWED = 40  # only so many of a reader's visits are replayed, since some make a thousand
+FOLLOWED = 40  # only so many of a user's visits are replayed, since some make a thousand
 
 
 @dataclass(frozen=True)
@@ -101,22 +101,21 @@ class UpToLastVisit(Scenario):
     def stream(self, source: Any, user: Any, setting: Setting) -> Stream:
         whole = Replayed(clicks=self.clicks).stream(source, user, setting)
         stop, visit_times = whole.moments[-1] + 1, source.visit_times(user)[:FOLLOWED]
-        arrays = whole.topics[:stop], whole.p[:stop], whole.visit_counts[:stop]
+        arrays = whole.topics[:stop], self.scaled(whole.p[:stop]), whole.visit_counts[:stop]
         return Stream(*arrays, times=source.item_times[:stop], visit_times=visit_times)
+
+    def scaled(self, p: Any) -> Any:
+        return p
 
 
 @dataclass(frozen=True)
 class Levelled(UpToLastVisit):
-    """The same, with p scaled so that the reader's likeliest item of all has `top_p`."""
+    """The same, with p scaled so that the user's likeliest item of all has `top_p`."""
 
     top_p: float
 
-    def stream(self, source: Any, user: Any, setting: Setting) -> Stream:
-        true = super().stream(source, user, setting)
-        p = np.round(true.p * self.top_p / MOST_P, 6)
-        times = {"times": source.item_times[: len(true)]}
-        times["visit_times"] = source.visit_times(user)[:FOLLOWED]
-        return Stream(true.topics, p, true.visit_counts, **times)
+    def scaled(self, p: Any) -> Any:
+        return np.round(p * self.top_p / MOST_P, 6)
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ class Panel:
     """Lines against one parameter: `values` has a column for each algorithm."""
 
     heading: str
-    values: pd.DataFrame  # by x, or by data set and x
+    values: pd.DataFrame  # by x, or by data set and x if there is no heading
     x_label: str
     y_label: str
     logy: bool = False
@@ -117,7 +117,9 @@ def _parameters(results: Results, datasets: list[str]) -> list[Panel]:
     panels = []
     for x, constant in ("delta", ["Storm(T)", "Storm(T′)"]), ("slack", []):
         rows = results[x][results[x].dataset.isin(datasets) & ~results[x].algorithm.isin(constant)]
-        if len(rows):
+        if len(datasets) == 1:
+            panels += _each_set(rows, x, datasets)
+        elif datasets:
             means = rows.pivot_table("coverage", ["dataset", x], "algorithm")
             panels.append(Panel("", means, label(rows, x), label(rows, "coverage")))
     return panels

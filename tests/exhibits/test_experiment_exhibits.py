@@ -27,7 +27,7 @@ def test_fewer_users_and_points_come_from_the_stored_rows(stored, capsys):
     rows, original = figures.rows_for(FEW, ["Amazon", "reuters"], users=3, seconds=0)
     wanted = "k == 1 and user < 3 and dataset in ['amazon-stand-in', 'reuters']"
     assert rows["k"].equals(load_rows("k").query(wanted).reset_index(drop=True))
-    assert not original and "Computed" not in capsys.readouterr().out
+    assert not original and "computed" not in capsys.readouterr().out
 
 
 def test_another_grid_is_computed_on_the_data_at_hand_and_drawn(stored, capsys):
@@ -37,7 +37,7 @@ def test_another_grid_is_computed_on_the_data_at_hand_and_drawn(stored, capsys):
     assert list(panel.values.index) == [2, 4] and not original
     assert (rows["k"].user.nunique(), rows["visits"].user.nunique()) == (2, 50)
     said = capsys.readouterr().out
-    assert "Computed here: k, for 2 users of Beer stand-in" in said and "here: Reuters" in said
+    assert "k: computed here for 2 users of Beer stand-in" in said and "here: Reuters" in said
 
 
 def test_in_an_empty_folder_every_figure_has_lines(monkeypatch, tmp_path, capsys):
