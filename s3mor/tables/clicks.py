@@ -1,22 +1,26 @@
 """Which rows of a log are clicks, where it also has what was only shown."""
 
 import re
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import compress
+from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from s3mor.tables import cells
 from s3mor.tables.columns import NULL, Names, Table, as_text, key
+
+Spare = dict[str, set[Any]]
 
 ALL = "all"  # as `clicked`, it says that every row is a click
 FEW = 50  # values of a column that says what kind of event each row is
 NAMED = re.compile("click|^label$|^target$")
 NOTHING = cells.NOTHING | {"", "na", "nat", "0000-00-00 00:00:00"}
 ZERO = re.compile(r"0+([.,]0*)?|-1(\.0*)?|false|no|f|n")
-BLANKS = {"", " ", "0", "0.0", NULL, "NULL", "null", "NaN", "nan", "NaT", "NA", "None", "N/A"}
+EMPTY = {None, "", " ", NULL, "NULL", "null", "NaN", "nan", "NaT", "NA", "None", "N/A"}
+BLANKS = EMPTY | {0, "0", "0.0"}
 WORD = r"(?:[a-z]+[ _.:-]?)?(?:{})(?:[_.:-][a-z]+)?"  # such as "click", "ad_click" or "itemclick"
 HIT = re.compile(WORD.format("click|clicked|clicks"))
 MISS = re.compile(
@@ -34,31 +38,22 @@ def unsaid(names: Names) -> bool:
     return "item" in names and "clicked" not in names
 
 
-def spare_values(frame: pd.DataFrame, found: dict[str, int]) -> dict[str, set[str]]:
-    """Return the values of each unwanted column in the rows that name an item.
+def note_spare(
+    spare: Spare, header: list[str], found: dict[str, int], column: Callable[[int], Sequence[Any]]
+) -> None:
+    """Add what the unwanted columns hold in those of some rows that name an item.
 
-    Of a column with many, a few are enough, and only if its name speaks of clicks.
+    Once a column has many values, only its blanks matter, and only if its name speaks of clicks.
     """
-    if "item" in found:
-        items = frame.iloc[:, found["item"]]
-        if (blank := items.isna() | items.isin(BLANKS - {"0", "0.0"})).any():
-            frame = frame[~blank.to_numpy()]
-    spare = {}
-    for index, (name, column) in enumerate(frame.items()):
-        named = NAMED.search(key(name))
-        if index in found.values() or not (named or column.dtype.kind in "OU"):
-            continue
-        with suppress(TypeError):  # lists have no hash
-            own = column.to_numpy()
-            values = set(own[: 4 * FEW].tolist())
-            if named or len(values) <= FEW:
-                values = set(own.tolist())
-            if len(values) <= FEW:
-                spare[str(name)] = set(map(as_text, values))
-            elif named:
-                blanks = values & {0, *BLANKS} | ({""} if column.hasnans else set())
-                spare[str(name)] = set(map(as_text, [*islice(values, FEW), *blanks]))
-    return spare
+    items, named = column(found["item"]) if "item" in found else (), None
+    with suppress(TypeError):  # lists have no hash
+        named = None if EMPTY.isdisjoint(items) else [item not in EMPTY for item in items]
+    for index, name in enumerate(header):
+        many = len(values := spare.setdefault(name, set())) > FEW
+        if index not in found.values() and (not many or NAMED.search(key(name))):
+            cells = column(index) if named is None else compress(column(index), named)
+            with suppress(TypeError):
+                values.update(BLANKS.intersection(cells) if many else cells)
 
 
 def were_clicked(log: Table, clicked: str) -> NDArray[np.bool_]:
@@ -82,8 +77,10 @@ def were_clicked(log: Table, clicked: str) -> NDArray[np.bool_]:
 def signs_of_misses(log: Table) -> str:
     """Name an unwanted column which says that some rows are no clicks. Return "" if none does."""
     for column, values in log.spare.items():
-        words = {key(value): value for value in sorted(values)}
-        misses, advice = list(filter(MISS.fullmatch, words)), _example(column, sorted(values))
+        if len(values) > FEW and not NAMED.search(key(column)):
+            continue
+        words = {key(text): text for text in sorted(map(as_text, values))}
+        misses, advice = list(filter(MISS.fullmatch, words)), _example(column, [*words.values()])
         if any(map(_is_hit, words)):
             misses += [word for word in words if MISS_BESIDE_A_HIT.fullmatch(word) or not word]
         # While the items' column is not known, one with many values may well be that.

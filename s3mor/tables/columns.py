@@ -29,7 +29,7 @@ class Table:
     found: Names
     cells: pd.DataFrame
     origins: list[tuple[str, int]]  # for each run of rows, "file, line" and its length
-    spare: dict[str, set[str]]  # some values of a log's other columns
+    spare: dict[str, set[Any]]  # some values of a log's other columns
 
     def distinct(self, role: str) -> tuple[NDArray[np.intp], list[Any]]:
         """Return a code for each row, and the cells so coded. What is missing becomes ""."""

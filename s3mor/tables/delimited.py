@@ -18,7 +18,7 @@ from s3mor.tables.frames import Rows, from_rows
 
 HEADER_WITHIN = 100  # lines
 DELIMITERS = ["\t", "::", ";", ",", "|"]  # first those that are least likely to be in a cell
-ROWS = 200  # that are split at once; with many more, the garbage collector slows the reading
+ROWS = 300  # that are split at once; with many more, the garbage collector slows the reading
 LINE_END = re.compile("\r\n?|\n")
 STAND_IN = "\x1f"  # for a delimiter of several characters, or for none
 STRAY = "\x1e"  # marks a cell whose first quote opens nothing
@@ -122,7 +122,8 @@ def _rows(source: str, lines: Iterable[str], mark: str, header: Header, names: N
     wrapped: dict[bool, int] = {}  # the first row of several lines that look like rows, or do not
     for starts, rows in _blocks(lines, mark):
         even = isinstance(starts, range) and {named} == {width} == set(map(len, rows))
-        if even and not spills and odd.isdisjoint([row[0].strip().lower() for row in rows]):
+        firsts = (cell.strip() for cell in {row[0] for row in rows if row})
+        if even and not spills and odd.isdisjoint(map(str.lower, firsts)):
             yield starts[:-1], rows
             continue
         for (line, end), row in zip(pairwise(starts), rows, strict=True):

@@ -1,7 +1,8 @@
 """From rows or a DataFrame to a table, and from several tables to one."""
 
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,26 +11,24 @@ import pandas as pd
 from s3mor.tables import clicks
 from s3mor.tables.columns import Names, Table, find, key, tidy
 
-BLOCK = 100_000  # cells that are held at once, before those of unwanted columns are dropped
 Rows = Iterator[tuple[Sequence[int], Sequence[Sequence[Any]]]]  # a few lines, and their rows
 
 
 def from_rows(rows: Rows, header: list[str], names: Names, source: str, unit: str) -> Table:
     """Take the wanted columns of rows that are as wide as the header."""
-    blocks: list[Table] = []
-    while True:
-        lines: list[int] = []
-        cells: list[Any] = []  # one flat list gives the garbage collector nothing to do
-        for numbers, some in rows:
-            lines += numbers
-            cells += chain.from_iterable(some)
-            if len(cells) >= BLOCK:
-                break
-        grid = np.fromiter(cells, object, len(cells)).reshape(len(lines), len(header))
-        frame = pd.DataFrame(grid, np.array(lines, np.intp), header, dtype=object, copy=False)
-        blocks.append(_taken(frame, names, source, unit))
-        if len(cells) < BLOCK:
-            return joined(blocks)
+    found, lines, spare = find(header, names, source), array("q"), clicks.Spare()
+    kept: dict[str, list[Any]] = {role: [] for role in found}
+    for numbers, some in rows:
+        lines.extend(numbers)
+        columns = list(zip(*some, strict=True))
+        for role, index in found.items():
+            kept[role] += columns[index]
+        if clicks.unsaid(names):
+            clicks.note_spare(spare, header, found, columns.__getitem__)
+    cells = {role: np.fromiter(kept.pop(role), object, len(lines)) for role in found}
+    frame = pd.DataFrame(cells, np.array(lines, np.intp), dtype=object, copy=False)
+    named = {role: header[index] for role, index in found.items()}
+    return Table(source, header, named, frame, [(f"{source}, {unit}", len(lines))], spare)
 
 
 def from_frame(frame: pd.DataFrame, names: Names, source: str, unit: str = "row") -> Table:
@@ -45,19 +44,23 @@ def from_frame(frame: pd.DataFrame, names: Names, source: str, unit: str = "row"
             empty[empty] = cells.isna().to_numpy()
         else:
             empty[empty] = [isinstance(c, str) and not c for c in map(tidy, cells.tolist())]
-    return _taken(frame.set_axis(labels)[~empty], names, source, unit)
-
-
-def _taken(frame: pd.DataFrame, names: Names, source: str, unit: str) -> Table:
+    frame = frame.set_axis(labels)[~empty]
     header = [str(name) for name in frame.columns]
     found = find(header, names, source)
     cells = frame.iloc[:, list(found.values())].set_axis(list(found), axis=1).copy()
     for role, kind in cells.dtypes.items():
         if str(kind).lower() == "float32" and role == "p":  # or 0.3 would become 0.30000001
             cells[role] = list(map(str, cells[role].to_numpy("float32", na_value=np.nan)))
-    spare = clicks.spare_values(frame, found) if clicks.unsaid(names) else {}
+    spare = clicks.Spare()
+    for rows in (frame.iloc[:200], frame.iloc[200:]) if clicks.unsaid(names) else ():
+        clicks.note_spare(spare, header, found, partial(_cells, rows))
     named = {role: header[index] for role, index in found.items()}
     return Table(source, header, named, cells, [(f"{source}, {unit}", len(cells))], spare)
+
+
+def _cells(frame: pd.DataFrame, index: int) -> list[Any]:
+    column = frame.iloc[:, index]
+    return (column.astype(object).where(column.notna(), "") if column.hasnans else column).tolist()
 
 
 def joined(tables: Iterable[Table]) -> Table:
@@ -69,7 +72,7 @@ def joined(tables: Iterable[Table]) -> Table:
     frames = [part.cells for part in parts]
     if any(not frame.dtypes.equals(frames[0].dtypes) for frame in frames):
         frames = [frame.astype(object) for frame in frames]  # or integers would become floats
-    spare: dict[str, set[str]] = {}
+    spare = clicks.Spare()
     for part in parts:
         for name, values in part.spare.items():
             spare.setdefault(name, set()).update(values)

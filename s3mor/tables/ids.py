@@ -31,9 +31,11 @@ def refuse_rounded(
     table: Table, role: str, codes: Any, ids: list[Any], exact: float = np.inf
 ) -> None:
     """Refuse ids that have lost digits: as text, as floats, or as integers from `exact` on."""
+    if set(map(type, ids)) == {str} and "+" not in "".join(ids):
+        return
     limits = {float: min(exact, EXACT_IN_A_FLOAT), int: exact}
     rounded = [
-        "+" in id and bool(ROUNDED.fullmatch(id))
+        bool(ROUNDED.fullmatch(id))
         if isinstance(id, str)
         else type(id) in limits and abs(id) >= limits[type(id)]
         for id in ids
@@ -48,7 +50,7 @@ def ids_of(table: Table, role: str) -> tuple[NDArray[np.intp], list[Any], list[s
     refuse_rounded(table, role, codes, ids)
     if lists := {kind for kind in set(map(type, ids)) if not issubclass(kind, Hashable)}:
         table.refuse(role, np.array([type(id) in lists for id in ids])[codes], NOT_ONE)
-    texts = [id if isinstance(id, str) else as_text(id) for id in ids]
+    texts = (id if isinstance(id, str) else as_text(id) for id in ids)
     return codes, ids, [WHOLE.sub(r"\1", text) if "." in text else text for text in texts]
 
 

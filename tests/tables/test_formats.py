@@ -15,7 +15,7 @@ import pyarrow as pa
 import pytest
 
 from s3mor import read_stream
-from s3mor.tables import delimited, files, frames
+from s3mor.tables import delimited, files
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -144,7 +144,6 @@ def test_quotes_that_a_backslash_escapes(read, title):
 
 @pytest.mark.parametrize("block", [1, 2, 7, 500])
 def test_the_edges_of_blocks_change_nothing(read, monkeypatch, block):
-    monkeypatch.setattr(frames, "BLOCK", block)
     monkeypatch.setattr(delimited, "ROWS", block)
     odd = [
         'a,"two\nlines",x,1,1',
