@@ -18,7 +18,6 @@ ALL = "all"  # as `clicked`, it says that every row is a click
 FEW = 50  # values of a column that says what kind of event each row is
 NAMED = re.compile("click|^label$|^target$")
 NOTHING = cells.NOTHING | {"", "na", "nat", "0000-00-00 00:00:00"}
-ZERO = re.compile(r"0+([.,]0*)?|-1(\.0*)?|false|no|f|n")
 EMPTY = {None, "", " ", NULL, "NULL", "null", "NaN", "nan", "NaT", "NA", "None", "N/A"}
 BLANKS = EMPTY | {0, "0", "0.0"}
 WORD = r"(?:[a-z]+[ _.:-]?)?(?:{})(?:[_.:-][a-z]+)?"  # such as "click", "ad_click" or "itemclick"
@@ -97,7 +96,9 @@ def signs_of_misses(log: Table) -> str:
 
 
 def _is_blank(word: str) -> bool:
-    return word in NOTHING or bool(ZERO.fullmatch(word))
+    return (
+        word in NOTHING or word in ("-1", "-1.0") or (cells.is_flag(word) and not cells.flag(word))
+    )
 
 
 def _is_hit(word: str) -> bool:

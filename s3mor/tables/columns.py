@@ -37,7 +37,7 @@ class Table:
         cells = column.to_numpy() if column.dtype == object else column  # pandas 3 would recast it
         try:
             codes, values = pd.factorize(cells)
-        except TypeError:  # lists have no hash
+        except (TypeError, NotImplementedError):  # lists have no hash
             codes, values = np.arange(len(cells)), cells
         missing = [""] if (codes < 0).any() else []
         codes[codes < 0] = len(values)

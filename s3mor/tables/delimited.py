@@ -31,6 +31,7 @@ class Header(NamedTuple):
     skipped: int  # the rows before the data
     names: list[str]
     matches: int
+    spaced: bool = False  # whether a blank follows each delimiter
 
 
 def from_text(
@@ -119,7 +120,7 @@ def _rows(source: str, lines: Iterable[str], mark: str, header: Header, names: N
     spills = [i + 1 for i in find(keys, names, source).values() if keys[i + 1 : i + 2] == [""]]
     width, skipped, repeats = 0, header.skipped, header.skipped and last > 1
     odd = {"", keys[0]}  # how an empty row starts, and a header that a joined file repeats
-    wrapped: dict[bool, int] = {}  # the first row of several lines that look like rows, or do not
+    wrapped, suspects = 0, []  # rows of several lines, and those whose lines all look like rows
     for starts, rows in _blocks(lines, mark):
         even = isinstance(starts, range) and {named} == {width} == set(map(len, rows))
         firsts = (cell.strip() for cell in {row[0] for row in rows if row})
@@ -128,7 +129,8 @@ def _rows(source: str, lines: Iterable[str], mark: str, header: Header, names: N
             continue
         for (line, end), row in zip(pairwise(starts), rows, strict=True):
             if end > line + 1:
-                wrapped.setdefault(_like_rows(row, mark, last), line)
+                wrapped += 1
+                suspects += [line] * _like_rows(row, mark, last, header.spaced)
             skipped -= 1
             empty = not "".join(row).strip() and (named > 1 or not row)
             if skipped >= 0 or empty or (repeats and all(map(eq, map(key, row), keys))):
@@ -138,17 +140,17 @@ def _rows(source: str, lines: Iterable[str], mark: str, header: Header, names: N
             if len(row) != width or "".join(extra).strip():
                 raise csv.Error(line, f"{len(row)} cells where {last} were expected")
             yield [line], [(row + [""] * named)[:named]]
-    if list(wrapped) == [True]:  # a file with true line breaks in its cells has proper quotes
+    if 10 * len(suspects) > wrapped:  # a file with many true line breaks has proper quotes
         cause = "a quote seems to be left open, and to swallow the rows below it"
         if mark == "\t":  # many such files never quote, and no true cell has so many tabs
-            raise csv.Error(wrapped[True], cause)
-        raise ValueError(f"{source}, line {wrapped[True]}: {cause}. Remove it, or the line breaks")
+            raise csv.Error(suspects[0], cause)
+        raise ValueError(f"{source}, line {suspects[0]}: {cause}. Remove it, or the line breaks")
 
 
-def _like_rows(row: list[str], mark: str, width: int) -> bool:
+def _like_rows(row: list[str], mark: str, width: int, spaced: bool) -> bool:
     """Say whether each line of a row has a row's delimiters. Prose has a blank after a comma."""
     lines = filter(None, LINE_END.split(STAND_IN.join(row)))
-    delimiter = f"{STAND_IN}|{re.escape(mark)}" + ("(?! )" if mark in ",;" else "")
+    delimiter = f"{STAND_IN}|{re.escape(mark)}" + ("(?! )" if mark in ",;" and not spaced else "")
     return width > 1 and all(len(re.findall(delimiter, line)) >= width - 1 for line in lines)
 
 
@@ -171,21 +173,22 @@ def header_among(source: str, tops: dict[str, list[Any]], names: Names) -> Heade
         raise ValueError(f"{source}: the file is empty, or its first {HEADER_WITHIN} lines are")
     _, best = max(readings, key=lambda reading: reading[0])
     *above, own = tops[best.way][: best.skipped]
+    best = best._replace(spaced=str(own[-1]).startswith(" "))
     for row in above if best.matches else []:
-        if _is_full(row, own):
+        if _is_full(row, best):
             raise ValueError(
                 f"{source}: {list(map(as_text, row[:3]))} is above the header, but looks like a "
-                "row. Move it below the header, or remove it"
+                "row. Move it below the header or remove it, or else use --no-header"
             )
     return best
 
 
-def _is_full(row: Sequence[Any], header: Sequence[Any]) -> bool:
+def _is_full(row: Sequence[Any], header: Header) -> bool:
     """Say whether a row has as many cells as the header, and is no title, note or comment."""
-    cells, names = ([str(cell) for cell in own if as_text(cell)] for own in (row, header))
-    if not len(cells) >= len(names) > 1:
+    cells = [str(cell) for cell in row if as_text(cell)]
+    if not len(cells) >= sum(map(bool, header.names)) > 1:
         return False
-    prose = cells[1].startswith(" ") and not names[1].startswith(" ")
+    prose = cells[1].startswith(" ") and not header.spaced
     return not (prose or cells[0].startswith("#") or cells[0].endswith(":"))
 
 

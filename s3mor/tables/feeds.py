@@ -139,16 +139,16 @@ def read_feed(
     # Whatever columns there are get checked, so that one error can list every problem.
     matrix, topic_names, names, chances = items_in(things, topic_separator, problems)
     item_times = problems.attempt(things, "time", read_times, "time", orders[0], zone)
-    rows, firsts = problems.attempt(things, "id", ids.rows_by_id) or (
-        None,
-        np.arange(len(things.cells)),
-    )
+    by_id = problems.attempt(things, "id", ids.rows_by_id)
+    rows, firsts = by_id or ({}, np.arange(len(things.cells)))
     dated = item_times.utc if item_times else None
     if not merge_items:
         problems.attempt(things, "id", merging.refuse_differences, firsts, matrix, dated, chances)
     users = problems.attempt(log, "user", ids.users_of)
     seen = problems.attempt(log, "item", ids.items_of, rows) if rows else None
     hits = problems.attempt(log, "clicked", clicks.were_clicked, clicked)
+    if seen is not None:
+        problems.attempt(log, "item", ids.refuse_unmatched, seen, hits, next(iter(rows)))
     if clicked is None and ("item" in log.found or any(problems)):
         problems.append(clicks.signs_of_misses(log))
     log_times = problems.attempt(log, "activity_time", read_times, "activity_time", orders[1], zone)
@@ -160,9 +160,7 @@ def read_feed(
     known, when = users.notna(), log_times.utc
     if not topic_names:
         warn(f"{things.place('topics', True)} has no topic, and no other item has one.")
-    _warn_of_gaps(
-        log, known, seen, hits, names and names[0], log_names if chances is None else None
-    )
+    _warn_of_gaps(log, known, seen, hits, log_names if chances is None else None)
     if arrival == "first-click":
         published = _first_clicks(things, seen, when, firsts)
     else:
@@ -256,14 +254,12 @@ def _tables(
             problems.append(f"{table.source} has no row, but a feed needs at least one {what}")
             table.found.clear()
     if faulty and len(log_parts) > 1 and isinstance(items, str | os.PathLike) and items == activity:
-        problems.append(
-            "If the log is only a part of that folder, give just its file or subfolder."
-        )
+        problems.append("If the log is only part of the folder, give just its file or subfolder.")
     return tables
 
 
 def _warn_of_gaps(
-    log: Table, known: Any, seen: NDArray[np.intp], hits: Any, example: Any, for_p: Names | None
+    log: Table, known: Any, seen: NDArray[np.intp], hits: Any, for_p: Names | None
 ) -> None:
     """Say which rows do not count. `for_p` has the log's names if p must come from its clicks."""
     if not known.all():
@@ -271,10 +267,6 @@ def _warn_of_gaps(
     clicked = known & (seen != NO_ITEM) & (True if hits is None else hits)
     lost = clicked & (seen == UNKNOWN_ITEM)
     if lost.any():
-        unlike = (
-            f"is no item's id, such as {example!r}, nor is any other click. Check --item and --id"
-        )
-        log.refuse("item", lost & (lost.sum() == clicked.sum()), unlike)
         warn(
             f"Clicks on unknown items: {lost.sum():,} of {clicked.sum():,}. They count as "
             f"activity, but not as clicks. The first is in {log.place('item', lost)}."

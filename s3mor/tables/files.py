@@ -79,7 +79,9 @@ def _chunks(path: Path, limit: Limit) -> Iterator[bytes]:
             binary = file.peek(4).startswith((ZIP, PARQUET))
         for chunk in guarded(path, "archive", iter(lambda: file.read(CHUNK), b"")):
             if len(chunk) == CHUNK and not (binary or b"\n" in chunk or b"\r" in chunk):
-                raise ValueError(f"{path}: a line is longer than the limit of {MAX_LINE:,}")
+                raise ValueError(
+                    f"{path}: a line is longer than the limit of {MAX_LINE:,} characters"
+                )
             limit.add(path, len(chunk))
             yield chunk
 

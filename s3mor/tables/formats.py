@@ -24,6 +24,8 @@ from s3mor.tables.ids import EXACT_IN_A_SHEET, ID_ROLES, refuse_rounded
 
 CELL = 8  # bytes; the least that a cell of a sheet or of Parquet counts for
 TEXT = "BYTE_ARRAY"  # Parquet's name for it
+JSON_START = re.compile(r'((#|//).*\s*)*+\[?\s*\{\s*["}]')
+NO_RECORD = re.compile(r"#|//|\s*$")
 RECORDS, MOST_KEYS = 10_000, 200  # of JSON, that are held at once
 
 
@@ -85,7 +87,7 @@ def _from_lines(path: Path, data: bytes, names: Names, form: Form) -> Table:
         raise ValueError(f"{path}: the file is empty, or its first {HEADER_WITHIN} lines are")
     if re.match(r"(?i)<\?xml|<!doctype|<(html|rss|feed)\b", start):
         raise ValueError(f"{path}: XML and HTML are not read. Convert it to CSV or JSON lines")
-    if re.match(r'\[?\s*\{\s*["}]', start) and form.header and not form.delimiter:
+    if JSON_START.match(start) and form.header and not form.delimiter:
         return _as_file(joined(_from_json_lines(path, lines(), names)))
     return from_text(str(path), lines, names, form.delimiter, form.header)
 
@@ -98,7 +100,7 @@ def _from_json_lines(path: Path, lines: Iterator[str], names: Names) -> Iterator
         records, spelt = {}, dict[str, None]()
         for number, line in block:
             try:
-                record = decode(line.strip() or "{}")
+                record = decode("{}" if NO_RECORD.match(line) else line)
                 records[number] = {key(name): cell for name, cell in record.items()}
             except (ValueError, AttributeError, RecursionError):
                 raise ValueError(
@@ -135,15 +137,8 @@ def _from_parquet(path: Path, data: bytes, names: Names, limit: files.Limit) -> 
         }
         wanted |= {name for name in header if name in words or clicks.NAMED.search(key(name))}
     chunks = [c for c in chunks if any(f"{c.path_in_schema}.".startswith(f"{w}.") for w in wanted)]
-    declared = sum(max(c.total_uncompressed_size, CELL * c.num_values) for c in chunks)
-    limit.add(path, declared)
-    # A text that many rows share is stored once, so only unpacking tells the true size. No text
-    # is longer than its chunk, which says how many rows are safe to unpack at once.
-    longest = max([1] + [c.total_uncompressed_size for c in chunks if c.physical_type == TEXT])
-    rows = int(np.clip(files.SMALL / longest, 4, 2**16))
-    batches = file.iter_batches(rows, columns=list(wanted), use_threads=False)
-    limit.add(path, -declared)
-    for size in files.guarded(path, "Parquet file", (batch.nbytes for batch in batches)):
+    limit.add(path, sum(max(c.total_uncompressed_size, CELL * c.num_values) for c in chunks))
+    for size in files.guarded(path, "Parquet file", _shared_text(parquet, data, wanted, chunks)):
         limit.add(path, size)
     with files.reading(path, "Parquet file"):
         how = {"columns": list(wanted), "dtype_backend": "numpy_nullable"}
@@ -153,6 +148,28 @@ def _from_parquet(path: Path, data: bytes, names: Names, limit: files.Limit) -> 
     table = from_frame(frame, names, str(path))
     table.header = header
     return table
+
+
+def _shared_text(parquet: Any, data: bytes, wanted: set[str], chunks: list[Any]) -> Iterator[int]:
+    """Yield the size that a Parquet file hides, by storing once a text that many rows share."""
+    from pyarrow import compute
+
+    texts = [chunk for chunk in chunks if chunk.physical_type == TEXT]
+    # Text that is stored by its differences must be unpacked. None is longer than its chunk.
+    deltas = [chunk for chunk in texts if "DELTA" in str(chunk.encodings)]
+    longest = max((chunk.total_uncompressed_size for chunk in deltas), default=1)
+    coded = {c.path_in_schema for c in texts} - {c.path_in_schema for c in deltas}
+    file = parquet.ParquetFile(io.BytesIO(data), read_dictionary=list(coded))
+    rows = int(np.clip(files.SMALL / longest, 4, 2**16))
+    for batch in file.iter_batches(rows, columns=list(wanted), use_threads=False):
+        for cells in batch.columns:
+            while hasattr(cells, "value_lengths"):  # lists
+                cells = cells.flatten()
+            if hasattr(cells, "dictionary"):
+                lengths = compute.binary_length(cells.dictionary).take(cells.indices)
+                yield compute.sum(lengths, min_count=0).as_py()
+            elif deltas:
+                yield cells.nbytes
 
 
 def _from_workbook(

@@ -95,6 +95,13 @@ def items_of(log: Table, rows: dict[str, int]) -> NDArray[np.intp]:
     return found[codes]
 
 
+def refuse_unmatched(log: Table, seen: NDArray[np.intp], hits: Any, example: str) -> None:
+    """Refuse a log in which no click is on a known item. `hits` is None if all rows are clicks."""
+    clicked = (seen != NO_ITEM) & (True if hits is None else hits)
+    cause = f"is no item's id, such as {example!r}, nor is any other click. Check --item and --id"
+    log.refuse("item", clicked & (seen[clicked] == UNKNOWN_ITEM).all(), cause)
+
+
 def _loosely(id: str) -> str:
     """Spell an id as a spreadsheet or a database may have left it."""
     return id.casefold().lstrip("0")

@@ -59,6 +59,7 @@ def test_a_code_gets_the_name_of_its_column_and_words_unite(read):
     ("column", "miss", "hit", "way_out"),
     [
         ("clicked", 0, 1, "clicked"),
+        ("clicked", "0.00E+00", "1.00E+00", "clicked"),
         ("label", 0, 1, "label"),
         ("Target", -1, 1, "Target"),
         ("clicks", 0, 2, "clicks"),

@@ -57,6 +57,7 @@ def json_lines(rows):
     return "\n".join(map(json.dumps, records))
 
 
+DELTAS = {"use_dictionary": False, "column_encoding": {"topics": "DELTA_BYTE_ARRAY"}}
 PACK = {
     "gzip": gzip.compress,
     "bz2": bz2.compress,
@@ -68,10 +69,15 @@ SAVED = {
     "double colon": CLEAN.replace(",", "::"),
     "json lines": json_lines(ROWS),
     "json lines, untidy": json_lines(ROWS).replace("\n", "\r\n\r\n{}\n").encode("utf-16"),
+    "json lines, with a comment": "# May\n" + json_lines(ROWS),
     "json lists": json_lines([["007", [27, "été"], "30%", 0], *ROWS[1:]]).replace("ID", "id", 1),
     "parquet": pd.DataFrame(TYPED).to_parquet(),
     "parquet, with an index": pd.DataFrame(TYPED).set_index("id").to_parquet(),
     "parquet, float32": pd.DataFrame(TYPED).astype({"p": "float32"}).to_parquet(),
+    "parquet, by differences": pd.DataFrame(TYPED | {"topics": ["27|été", "NA", ""]}).to_parquet(
+        **DELTAS
+    ),
+    "parquet, of categories": pd.DataFrame(TYPED).astype({"id": "category"}).to_parquet(),
     "parquet in gzip": gzip.compress(pd.DataFrame(TYPED).to_parquet()),
     "xlsx": workbook(log=[HEADER, *ROWS]),
     "xlsx, untidy": workbook(
@@ -92,6 +98,11 @@ def test_tables_of_other_libraries(read, library):
     make = pa.table if library == "pyarrow" else pytest.importorskip("polars").DataFrame
     assert contents(read_stream(make(TYPED))) == contents(read(CLEAN))
     assert read_stream(make(TYPED | {"id": [2**60 + 1, None, 3]})).ids == (2**60 + 1, "", 3)
+
+
+def test_a_dataframe_that_arrow_backs(read):
+    frame = pa.table(TYPED).to_pandas(types_mapper=pd.ArrowDtype)
+    assert contents(read_stream(frame)) == contents(read(CLEAN))
 
 
 def test_long_ids_beside_a_missing_one_keep_their_digits(read):
@@ -200,6 +211,9 @@ LONG = pd.DataFrame({"topics": ["x" * 500] * 1000, "p": 0.5, "visit": 1})
 LARGE = {
     **{name: pack(LONG.to_csv().encode()) for name, pack in PACK.items()},
     "parquet with one text in many rows": LONG.to_parquet(),
+    "parquet with one category": LONG.astype({"topics": "category"}).to_parquet(),
+    "parquet with one text in many lists": LONG.assign(topics=[["x" * 500]] * 1000).to_parquet(),
+    "parquet of differences": LONG.to_parquet(**DELTAS),
     "parquet with many rows": pd.DataFrame({"topics": [1] * 50_000}).to_parquet(),
     "xlsx": workbook(log=[HEADER, *ROWS * 1000]),
     "xlsx with a far cell": workbook(log=[HEADER, *[{"ZZ": 1}] * 300]),

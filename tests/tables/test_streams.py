@@ -197,6 +197,13 @@ def test_two_stray_quotes_swallow_no_row(read, first, row):
     assert len(read(text.replace(", ", " ").replace(",", "\t"))) == 3
 
 
+def test_stray_quotes_are_seen_among_blanks_and_true_line_breaks(read):
+    text = 'id,title,topics\n1,"24 inch,a\n2,b,c\n3,27 inch",d\n'
+    for variant in text.replace(",", ", "), text + '4,"two\nlines",e\n':
+        with pytest.raises(ValueError, match="line 2: a quote seems to be left open"):
+            read(variant)
+
+
 def test_a_note_of_several_lines_is_no_cause_for_doubt(read):
     assert len(read('topics,p,visit,note\na,1,1,"One, two, three.\n\nFour, five."\n')) == 1
 
