@@ -50,15 +50,18 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 
 # %% tags=["hide-cell", "setup"]
 # Imports, and the stored rows
+import inspect
 import math
+import textwrap
 
 import matplotlib.pyplot as plt
 import pandas as pd
 
 import s3mor
+from s3mor.algorithms.ladderplusplus import Pool
 from s3mor.data import title
 from s3mor.experiments import load_rows
-from s3mor.plots import table, use_style
+from s3mor.plots import say, table, use_style
 from s3mor.plots.style import SPELT_OUT
 from s3mor_book.ladder import draw_repeats
 from s3mor_book.notes import commentary, expect
@@ -179,8 +182,7 @@ class MyLadder(s3mor.Algorithm):
 
 
 # %% [markdown]
-# This class escapes both traps. The package's `LadderPlusPlus` gives the same slates, faster. With `base = 16` the
-# rungs are too far apart, and it falls into Storm's trap.
+# This class does well on both streams. With `base = 16` the rungs are too far apart, and it fails on the second one as Storm does.
 
 # %%
 on_duplicates = s3mor.run(MyLadder(k=5, memory=10), duplicates)
@@ -198,6 +200,14 @@ expect(
     on_duplicates.slates == package.slates,
     "Your class differs from the package's.",
 )
+
+# %% [markdown]
+# The package's `LadderPlusPlus` gives the same slates. It is faster, because it caches the objective given each $S + P(\theta)$, which it calls a *tier*.
+# This is the offer as the package runs it, in the experiments below and in the checks of the proof.
+
+# %% tags=["remove-input"]
+# The package's own step
+say(f"```python\n{textwrap.dedent(inspect.getsource(Pool.offer))}```")
 
 # %% [markdown]
 # ## The guarantee

@@ -54,7 +54,7 @@ import pandas as pd
 import s3mor
 from s3mor.plots import table, use_style
 from s3mor_book.ladder import Trace
-from s3mor_book.ladder_proof import PlainLadder, draw_run, random_run
+from s3mor_book.ladder_proof import draw_run, random_run
 from s3mor_book.notes import expect
 
 use_style()
@@ -90,7 +90,7 @@ items = {  # the first topic, the last topic, and the visits that follow
 triples = [(range(a, b + 1), 1, visits) for a, b, visits in items.values()]
 stream = s3mor.Stream.from_triples(triples, ids=items)
 memory = 2  # try 3
-example = Trace(PlainLadder, stream, k=1, memory=memory)
+example = Trace(stream, k=1, memory=memory)
 
 # %% mystnb={"figure": {"caption": "Each line is a copy's stay in the pool. It ends in a dot if the copy is shown, and in a cross if it is dropped or refused.", "name": "fig-ladder-run", "width": "480px"}, "image": {"alt": "Six copies at the heights of their scores, over four visits. B, C, E and D are shown. A is dropped when E comes, and G is refused."}} tags=["hide-input"]
 # Draw the run
@@ -102,7 +102,7 @@ plt.show()
 table(stays, 0, index=False)
 
 # %% [markdown]
-# We also try each lemma on random runs. A lemma's check yields pairs of numbers, and the first number must never exceed the second.
+# We also try each lemma on random runs of the package's `LadderPlusPlus`. A lemma's check yields pairs of numbers, and the first number must never exceed the second.
 # In the code, `run.given(t, copies)` is $f$ given $t$ slates and some more copies.
 
 # %%
@@ -116,19 +116,6 @@ def check(lemma):
     expect(held == len(cases), f"{lemma.__name__} fails.")
     print(f"True in {held:,} of {len(cases):,} cases.")
 
-
-# %% tags=["remove-input"]
-# Are these the package's runs?
-expect(
-    all(
-        run.slates
-        == s3mor.run(
-            s3mor.LadderPlusPlus(run.k, run.memory, **run.options), run.stream
-        ).slates
-        for run in runs
-    ),
-    "The slates of these runs differ from the package's.",
-)
 
 # %% [markdown]
 # ### What a score says

@@ -1,5 +1,7 @@
-"""Watch a plain Ladder++ at work, for its proof. Also the figure of repeats."""
+"""Watch the package's Ladder++ at work, for its proof. Also the figure of duplicates."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -8,6 +10,7 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 import s3mor
+from s3mor.algorithms.ladderplusplus import Pool
 from s3mor.data import title
 from s3mor.plots import looks
 from s3mor.plots.lines import label_lines
@@ -29,7 +32,7 @@ class Offer:
     copy: Copy
     again: bool
     low: float  # the lowest score if the pool was full, and otherwise 0
-    climb: list[tuple[float, float]]  # each θ, with the gain given S + P(θ)
+    climb: list[float]  # the gain given S, and then that given each S + P(θ) that was tried
     before: list[Copy]
     pool: list[Copy]
 
@@ -50,27 +53,50 @@ class Visit:
     pool: list[Copy] = field(default_factory=list)
 
 
-class Trace:
-    """The offers and visits of `kind(k, memory, **options)` on a short stream.
+class Logged(s3mor.Objective):
+    """An objective that notes in `log` each gain that it, or one of its copies, returns."""
 
-    `kind` is a class like the chapter's. Its `pool` maps items to scores, it has the methods `rung`
-    and `gain`, and every offer goes through `on_item`. It takes all the decisions.
-    """
+    def __init__(self, state: s3mor.Objective, log: Callable[[float], None]) -> None:
+        self.state, self.log = state, log
+
+    def gain(self, item: s3mor.Item) -> float:
+        self.log(gain := self.state.gain(item))
+        return gain
+
+    def add(self, item: s3mor.Item) -> None:
+        self.state.add(item)
+
+    def copy(self) -> "Logged":
+        return Logged(self.state.copy(), self.log)
+
+
+class WatchedLadder(s3mor.LadderPlusPlus):
+    """Ladder++, with its pool in sight. Since it has a step of its own, no item is skipped."""
+
+    def on_item(self, item: s3mor.Item) -> None:
+        super().on_item(item)
+
+    @property
+    def pool(self) -> Pool:
+        return self._pools[-1]
+
+
+class Trace:
+    """The offers and visits of `LadderPlusPlus(k, memory, objective)` on a short stream."""
 
     def __init__(
-        self, kind: Any, stream: s3mor.Stream, k: int, memory: int, **options: Any
+        self, stream: s3mor.Stream, k: int, memory: int, objective: s3mor.Objective | None = None
     ) -> None:
-        self.stream, self.k, self.memory, self.options = stream, k, memory, options
+        self.stream, self.k, self.memory = stream, k, memory
+        self.options = {"objective": objective}
         self.offers: list[Offer] = []
         self.visits: list[Visit] = []
         self.events: list[Offer | Visit] = []
-        self._algorithm = algorithm = kind(k, memory, **options)
-        self.rung, self._states = algorithm.rung, [algorithm.shown.copy()]
-        self._pool: list[Copy] = []
-        self._serving = False
-        self._unwatched = algorithm.gain, algorithm.on_item, algorithm.on_visit
-        algorithm.gain, algorithm.on_item, algorithm.on_visit = self._gain, self._offer, self._visit
-        self._climb: list[tuple[float, float]] = []
+        self._copies: dict[s3mor.Item, Copy] = {}  # the latest of each item
+        self._algorithm = algorithm = WatchedLadder(k, memory, objective=objective)
+        self._states = [algorithm.shown.copy()]
+        self._on_shown = algorithm.on_shown
+        vars(algorithm.pool)["offer"], vars(algorithm)["on_shown"] = self._offer, self._visit
         for item, visits in zip(stream, stream.visit_counts, strict=True):
             algorithm.add(item.id, item.topics, item.p)
             for _ in range(visits):
@@ -79,47 +105,36 @@ class Trace:
         self.slates = [[copy.item.position for copy in visit.picks] for visit in self.visits]
         self.coverage = sum(map(sum, self.gains))
 
+    def rung(self, score: float) -> float:
+        """Return the largest power of two that does not exceed the score."""
+        return math.ldexp(0.5, math.frexp(score)[1])
+
     def given(self, visits: int | None = None, copies: Any = ()) -> s3mor.Objective:
         """Return the objective, given so many slates (by default, all) and some more copies."""
-        state = self._states[-1 if visits is None else visits].copy()
-        for copy in copies:
-            state.add(copy.item)
-        return state
+        return self._states[-1 if visits is None else visits].plus(copy.item for copy in copies)
 
-    def _gain(self, item: s3mor.Item, theta: float) -> float:
-        self._climb.append((theta, gain := self._unwatched[0](item, theta)))
-        return float(gain)
+    def _pool(self) -> list[Copy]:
+        return [self._copies[item] for item in self._algorithm.pool.items]
 
-    def _offer(self, item: s3mor.Item) -> None:
-        before, self._climb = self._still_held(), []
-        if self._serving and self.events[-1] is self.visits[-1]:
-            self.visits[-1].pool = before
-        low = min(copy.score for copy in before) if len(before) >= self.memory else 0.0
-        self._unwatched[1](item)
-        score = self._algorithm.pool.get(item, self._climb[-1][1] if self._climb else 0.0)
-        copy = Copy(item, score, len(self.visits))
-        self._pool = [*(other for other in before if other.item != item), copy]
-        self._pool = self._still_held()
-        self.offers.append(Offer(copy, self._serving, low, self._climb, before, self._pool))
+    def _offer(self, item: s3mor.Item, shown: s3mor.Objective) -> None:
+        pool, before, again = self._algorithm.pool, self._pool(), item in self._copies
+        low, climb = pool.low, list[float]()
+        pool.tiers.clear()  # or its cache would answer, and not the objective that keeps the log
+        Pool.offer(pool, item, Logged(shown, climb.append))
+        self._copies[item] = copy = Copy(item, climb[-1], len(self.visits))
+        self.offers.append(Offer(copy, again, low, climb, before, self._pool()))
         self.events.append(self.offers[-1])
 
-    def _visit(self) -> list[s3mor.Item]:
-        visit, state, copies = Visit(), self.given(), {copy.item: copy for copy in self._pool}
+    def _visit(self, slate: list[s3mor.Item]) -> None:
+        visit, state = Visit(), self.given()
+        for item in slate:
+            visit.picks[self._copies[item]] = state.gain(item)
+            state.add(item)
+        visit.pool = [copy for copy in self._pool() if copy not in visit.picks]
+        self._states.append(state)
         self.visits.append(visit)
         self.events.append(visit)
-        self._serving = True
-        slate = list(self._unwatched[2]())
-        self._serving = False
-        if self.events[-1] is visit:  # nothing was offered again
-            visit.pool = self._pool = self._still_held()
-        for item in slate:
-            visit.picks[copies[item]] = state.gain(item)
-            state.add(item)
-        self._states.append(state)
-        return slate
-
-    def _still_held(self) -> list[Copy]:
-        return [copy for copy in self._pool if copy.item in self._algorithm.pool]
+        self._on_shown(slate)
 
 
 def height(theta: float) -> str:

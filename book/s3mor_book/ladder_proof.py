@@ -1,6 +1,5 @@
 """Runs of Ladder++ on which to try its proof, and the picture of one run."""
 
-import math
 import random
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -14,46 +13,6 @@ from s3mor.plots.style import STYLES
 from s3mor_book.ladder import Copy, Trace, Visit, height
 
 WITNESS, THRESHOLD, GREY = STYLES["Ladder++"][0], STYLES["Storm"][0], "#6B6B6B"
-
-
-class PlainLadder(s3mor.Algorithm):
-    """Ladder++ as its chapter writes it, so that a :class:`Trace` can watch it."""
-
-    def __init__(self, k: int, memory: int, objective: s3mor.Objective | None = None) -> None:
-        super().__init__(k, objective=objective)
-        self.memory, self.S = memory, self.shown.copy()
-        self.pool: dict[s3mor.Item, float] = {}
-
-    def rung(self, score: float) -> float:
-        return math.ldexp(0.5, math.frexp(score)[1])
-
-    def gain(self, item: s3mor.Item, theta: float) -> float:
-        given = self.S.copy()
-        for other, score in self.pool.items():
-            if score >= theta:
-                given.add(other)
-        return given.gain(item)
-
-    def on_item(self, item: s3mor.Item) -> None:
-        low = min(self.pool.values()) if len(self.pool) == self.memory else 0
-        score, theta = self.gain(item, math.inf), math.inf
-        while low < score < theta:
-            theta = self.rung(score)
-            score = self.gain(item, theta)
-        if score > low:
-            self.pool[item] = score
-        if len(self.pool) > self.memory:
-            del self.pool[min(reversed(self.pool), key=self.pool.__getitem__)]
-
-    def on_visit(self) -> list[s3mor.Item]:
-        slate: list[s3mor.Item] = []
-        while self.pool and len(slate) < self.k:
-            slate.append(max(self.pool, key=lambda e: (self.S.gain(e), -e.position)))
-            self.S.add(slate[-1])
-            del self.pool[slate[-1]]
-        for item in slate:
-            self.on_item(item)
-        return slate
 
 
 def random_run(seed: int, objective: s3mor.Objective | None = None) -> Trace:
@@ -74,7 +33,7 @@ def random_run(seed: int, objective: s3mor.Objective | None = None) -> Trace:
     growth = rng.choice([-0.1, 0, 0, 0.1, 0.2])
     weighted = s3mor.ExpectedCoverage({c: 2.0 ** round(c * growth) for c in stream.topic_names})
     k, memory = rng.randint(1, 4), rng.choice([1, 2, 3, 5, 8, 15])
-    return Trace(PlainLadder, stream, k, memory, objective=objective or weighted)
+    return Trace(stream, k, memory, objective=objective or weighted)
 
 
 def draw_run(

@@ -3,7 +3,6 @@
 import pytest
 
 import s3mor
-from s3mor_book.ladder import Trace
 from s3mor_book.ladder_proof import random_run
 from tests.cells import defined_in
 
@@ -14,4 +13,4 @@ MyLadder = defined_in("ladder", "base", "MyLadder")["MyLadder"]
 def test_the_chapters_class_has_the_slates_of_the_package(seed):
     run = random_run(seed)
     real = s3mor.run(s3mor.LadderPlusPlus(run.k, run.memory), run.stream)
-    assert Trace(MyLadder, run.stream, run.k, run.memory).slates == real.slates
+    assert s3mor.run(MyLadder(run.k, run.memory), run.stream).slates == real.slates

@@ -12,9 +12,10 @@ import numpy as np
 import pytest
 
 import s3mor
+from s3mor.algorithms.ladderplusplus import Pool
 from s3mor.theory import memory_bound_stream
 from s3mor_book.ladder import Trace
-from s3mor_book.ladder_proof import PlainLadder, random_run
+from s3mor_book.ladder_proof import random_run
 from tests.cells import defined_in
 
 NAMES = """last_picks epochs gained level h floor threshold witness scores_bound_gains
@@ -53,7 +54,7 @@ def decoy_stream(levels):
 
 def scores_bound_gains_on_empty_rungs_too(run):
     for offer in run.offers:
-        copy, alone = offer.copy, offer.climb[0][1]
+        copy, alone = offer.copy, offer.climb[0]
         for theta in {run.rung(s) for s in (alone, *(c.score for c in offer.before)) if s}:
             if theta > copy.score:
                 state = run.given(copy.visits, (c for c in offer.before if c.score >= theta))
@@ -110,7 +111,7 @@ def runs():
     capped = s3mor.FunctionObjective(capped_clicks)
     hard = [decoy_stream(n) for n in (1, 2, 3)]
     random = [random_run(seed, None if seed % 10 else capped) for seed in range(RUNS)]
-    return random + [Trace(PlainLadder, stream, k, k) for stream, k in hard]
+    return random + [Trace(stream, k, k) for stream, k in hard]
 
 
 def test_the_runs_are_those_of_the_package(runs):
@@ -200,13 +201,10 @@ def test_an_offer_costs_at_most_two_calls_more_than_there_are_rungs(runs):
     assert min(spare) == 0
 
 
-def test_the_checks_catch_a_pool_that_judges_each_item_alone():
-    class Alone(PlainLadder):
-        def gain(self, item, theta):
-            return self.S.gain(item)
-
+def test_the_checks_catch_a_pool_that_judges_each_item_alone(monkeypatch):
+    monkeypatch.setattr(Pool, "_tier", lambda pool, theta, shown: shown)
     flood = s3mor.Stream.from_triples([("news", 1, i == 19) for i in range(20)])
-    broken = Trace(Alone, flood, k=2, memory=10)
+    broken = Trace(flood, k=2, memory=10)
     assert failures(proof.scores_bound_gains(broken))
     assert failures(proof.few_enter_high_rungs(broken))
     assert failures(proof.floors_are_bounded(broken))
@@ -215,7 +213,7 @@ def test_the_checks_catch_a_pool_that_judges_each_item_alone():
 def test_a_run_worked_by_hand():
     spans = [(1, 5, 0), (2, 11, 1), (12, 13, 1), (14, 20, 0), (16, 26, 0), (27, 32, 2)]
     triples = [(range(a, b + 1), 1, visits) for a, b, visits in spans]
-    run = Trace(PlainLadder, s3mor.Stream.from_triples(triples, ids="ABCDEG"), k=1, memory=2)
+    run = Trace(s3mor.Stream.from_triples(triples, ids="ABCDEG"), k=1, memory=2)
     measures = proof.gained, proof.level, proof.floor, proof.threshold
     assert proof.last_picks(run) == [10, 2, 11, 2]
     assert [copy.item.id for copy in proof.witness(run)] == ["A"]
