@@ -132,8 +132,8 @@ round(f(shown), 3)
 
 # %%
 users = 100_000  # try 1000
-tosses = np.random.default_rng(0).random((users, len(shown)))
-clicks = tosses < [copy.p for copy in shown]
+samples = np.random.default_rng(0).random((users, len(shown)))
+clicks = samples < [copy.p for copy in shown]
 covers = stream.topics[[copy.position for copy in shown]].toarray()
 reached = (clicks @ covers > 0).sum(axis=1)
 print(f"{reached.mean():.3f} ± {reached.std() / users**0.5:.3f}")

@@ -173,7 +173,8 @@ class Storm(s3mor.Algorithm):
 
 
 # %% [markdown]
-# Ties go to the oldest copy and the lowest set. The package's Storm is faster, and shows the same slates:
+# Ties go to the oldest copy and the lowest set. The package's Storm has the same loop. It is faster because it stores each $\nu$, and
+# passes quickly over the items that every set would refuse. It shows the same slates:
 
 # %%
 rng = np.random.default_rng(0)
@@ -282,9 +283,9 @@ topics_of = {
     "e₇": {10, 11, 12, 13, 14, *range(22, 29)},
 }
 seven = s3mor.Stream.from_triples(
-    [(topics, 1, False) for topics in topics_of.values()], ids=topics_of
+    [(topics, 1, e == "e₇") for e, topics in topics_of.items()], ids=topics_of
 )
-offers = trace(Storm(k=2, max_visits=1), seven)
+*offers, visit = trace(Storm(k=2, max_visits=1), seven)
 X = [offer.item for offer in offers[-2:]]
 
 # %% [markdown]
@@ -295,7 +296,7 @@ X = [offer.item for offer in offers[-2:]]
 replaced = {offer.item: offer.rival for offer in offers if offer.taken}
 refused = [x for x in X if x not in replaced]
 rows = []
-for kept, x in zip_longest(offers[-1].held, refused):
+for kept, x in zip_longest(visit.held, refused):
     rows.append((kept.item.id, kept.item.id, "kept", kept.nu))
     a = kept
     while a := replaced[a.item]:
@@ -318,7 +319,7 @@ table(charges, 0, index=False)
 with commentary() as write:
     paid = charges.groupby("fate").charge.sum()
     require(len(refused) == 2 and f(X) <= paid.sum() <= 4 * paid.kept)
-    expect(f(X) == s3mor.optimum(seven.with_visits([0] * 6 + [1]), 2).coverage)
+    expect(f(X) == s3mor.optimum(seven, 2).coverage)
     write(f"""
     The algorithm keeps $f(A) = {paid.kept:g}$ topics, and the best pair has $f(X) = {f(X):g}$. The charges come to
     ${paid.kept:g} + {paid.evicted:g} + {paid.refused:g} = {paid.sum():g}$, which lies between $f(X)$ and $4 f(A) = {4 * paid.kept:g}$.
@@ -476,11 +477,19 @@ table(pd.DataFrame([chain]), index=False)
 # The proofs of {prf:ref}`thm-storm` and {prf:ref}`thm-stormplusplus` use the swap test only through this bound, so $C$ takes the place of their 4.
 # ```
 #
-# $C$ is least at the paper's factor, where $\beta = 1$. But a smaller factor can do better on real data, as {ref}`who-wins` shows.
+# $C$ is least at the paper's factor, where $\beta = 1$. But a smaller factor can cover more, as it does on the seven items above.
+# {ref}`who-wins` measures that on real data.
 
 # %%
-C = {f"{1 + beta:g}": 2 + beta + 1 / beta for beta in [0.1, 0.25, 0.5, 1, 2]}
-table(pd.DataFrame([C], index=["C"]).rename_axis(columns="factor"))
+rows = []
+for beta in 0.1, 0.25, 0.5, 1, 2:
+    storm = s3mor.Storm(k=2, max_visits=1, swap_factor=1 + beta)
+    got = s3mor.run(storm, seven).coverage
+    rows.append((1 + beta, 2 + beta + 1 / beta, f(X) / got))
+by_factor = pd.DataFrame(rows, columns=["factor", "C", "OPT / Storm"])
+expect((by_factor["OPT / Storm"] <= by_factor.C).all())
+expect(by_factor["OPT / Storm"][1] < by_factor["OPT / Storm"][3])
+table(by_factor, index=False)
 
 # %% [markdown]
 # ## The loss from a loose bound is tight

@@ -72,7 +72,7 @@ use_style()
 # guarantee falls to $1/(4(g - T + 1))$.
 #
 # So choose a step $\delta$, and guess every multiple of it until the bound $T'$ is reached. Call the smallest guess that is at least $T$ the
-# *closest* one. Whatever $T$ turns out to be, the closest guess wastes fewer than $\delta$ sets.
+# *closest* one. Whatever $T$ turns out to be, the closest guess has fewer than $\delta$ sets too many.
 
 
 # %%
@@ -107,7 +107,7 @@ table(fates, index=False)
 # We learn which guess was the closest only after the last visit, and that is too late. So at each visit
 # Storm++ asks all its Storms for a slate, and shows the one that adds most.
 #
-# ```{prf:algorithm} Storm++
+# ```{prf:algorithm} Storm++, the paper's Algorithm 2
 # :label: alg-stormplusplus
 #
 # **Input:** $k$, $T'$ and a step $\delta$. Start Storm($g$) for each guess
@@ -162,14 +162,14 @@ same
 # (stormplusplus-step-through)=
 # ## Step by step
 #
-# Here is a day of news that we invented to trouble a plain Storm. Six short stories come first, and then a round-up of five of them.
-# The user clicks every story, so gains are whole topics. We allow for six visits, and only three come.
+# Here is a day of news that we invented to be hard for a single Storm. Six items with one topic each come first, and then a round-up of five of them.
+# Every $p$ is 1, so gains are whole topics. The bound is six visits, and only three come.
 
 # %%
 k = 1  # try 2
 max_visits = 6  # try 12
 delta = 2  # try 3
-stories = {
+items = {
     "Derby": ({"sport"}, 1, False),
     "Budget": ({"economy"}, 1, False),
     "Premiere": ({"film"}, 1, False),
@@ -180,38 +180,44 @@ stories = {
     "Summit": ({"climate", "world"}, 1, True),
     "Getaways": ({"weather", "travel"}, 1, True),
 }
-news = s3mor.Stream.from_triples(stories.values(), ids=stories)
+news = s3mor.Stream.from_triples(items.values(), ids=items)
 events = trace(StormPlusPlus(k, max_visits, delta), news)
 
 # %% [markdown]
 # `trace` records the run of the class above. Each row below is one guess: what its Storm does, and what that Storm's active sets
-# hold afterwards. Use the buttons, or select the panel and press the arrow keys.
+# hold afterwards. Under each item is the $\nu$ of each of its copies, so "ν 1, 0, 0" means that three sets hold it. Use the buttons, or select the panel and press the arrow keys.
 
 # %% tags=["remove-input"]
 # The step-through
-step_through(events, still=7)
+step_through(events, still=3)
 
 # %% tags=["remove-input"]
-# What happens at the round-up and at the last visit
+# What happens in steps 3, 7 and 12
 with commentary() as write:
-    round_up, first, last = events[6], events[7], events[-1]
-    takers = [g for g, offer in round_up.offers.items() if offer.taken]
+    third, round_up, first, last = events[2], events[6], events[7], events[-1]
+    takers = [g for g, offer in round_up.offers.items() if offer.takers]
     gains = {g: offer.gain for g, offer in round_up.offers.items()}
     require((k, takers, first.winner, last.winner) == (1, [2], 2, 4))
+    require([offer.rival.nu for offer in third.offers.values()] == [1, 0, 0])
+    late = last.proposals[6]
+    require(late.gain == 0 < late.own_gain)
     write(f"""
-    Look at the arrival of *Round-up*, in step 7. A Storm measures a story against all that it holds, even in sets that it will never show. Storm(6)
-    holds all the short stories, so it sees a gain of {gains[6]:g}, and refuses. Storm(2) holds only two of them, sees a gain of {gains[2]:g}, and swaps.
+    **Step 3.** *Premiere* gains 1 in every Storm. Storm(2) refuses it, because both its copies have $\\nu = 1$. The larger Storms
+    still hold duplicates, which have $\\nu = 0$. Any item can replace those, even if it gains nothing, so *Premiere* replaces them all.
+
+    **Step 7.** A Storm measures an item against all that it holds, even in sets that it will never show. Storm(6)
+    holds all six earlier items, so *Round-up* gains {gains[6]:g} there, and is refused. Storm(2) holds only two of them, sees a gain of {gains[2]:g}, and takes it.
     Its proposal wins the first visit.
 
-    By the third visit Storm(2) has run out of sets. Storm(6) refuses *Getaways*, since it holds *Flood* and would gain too little.
-    Now it is Storm(4) that has the best proposal.
+    **Step 12.** Storm(2) has run out of sets, and Storm(4) has the best proposal. Storm(6) proposes *{late.slate[0].id}*, which adds 0,
+    since *Round-up* has covered its topic. Storm(6) does not know that: it measures a set against its own earlier proposals, and not against what Storm++ has shown.
     """)
 
 # %% [markdown]
 # (stormplusplus-example)=
-# ### Where a plain Storm fails
+# ### Where a single Storm fails
 #
-# Let each guess serve the same day alone. Storm++ with a single guess is a plain Storm that shows nothing once its sets are used up.
+# Let each guess serve the same day alone. Storm++ with a single guess is a Storm that shows nothing once its sets are used up.
 
 # %%
 alone = {
@@ -225,11 +231,11 @@ results["Storm++"] = together
 table(slates_by_visit(news, results), 1)
 
 # %% tags=["remove-input"]
-# Storm++ against the Storm that is told the bound
+# Storm++ against Storm(T′)
 with commentary() as write:
     loose, best = alone[max(alone)], s3mor.optimum(news, k)
     write(f"""
-    A plain Storm with {max(alone)} sets covers {loose.coverage:.3g} topics. Storm++ covers {together.coverage:.3g},
+    Storm({max(alone)}) covers {loose.coverage:.3g} topics. Storm++ covers {together.coverage:.3g},
     and the optimum is {best.coverage:.3g}.
     """)
     if together.coverage > max(result.coverage for result in alone.values()):
@@ -239,21 +245,21 @@ with commentary() as write:
         """)
     expect(
         loose.coverage < together.coverage,
-        "In your example the plain Storm does not fail.",
+        "In your example Storm(T′) does as well as Storm++.",
     )
 
 # %% [markdown]
 # (stormplusplus-guarantee)=
 # ## The guarantee
 #
-# ```{prf:lemma} Half of any guess
+# ```{prf:lemma} Half of any guess, the paper's Lemmas C.2 and C.3
 # :label: lem-half-of-guess
 #
 # Let $g \ge T$ be a guess, let $P_1, \dots, P_T$ be the proposals of Storm($g$), and let $P$ be their
 # sum. Then Storm++ shows slates with $f(S) \ge f(P)/2$.
 # ```
 #
-# Each proposal was on offer at its visit, so it would have added no more than the slate that we
+# Each proposal was a candidate at its visit, so it would have added no more than the slate that we
 # chose.
 #
 # ````{prf:proof}
@@ -272,7 +278,7 @@ with commentary() as write:
 # ```
 # ````
 #
-# Here are the lines of that proof on the day of news, for each guess that lasts. The numbers in a row must never fall from left to right.
+# Here are the lines of that proof on the day of news, for each guess $g \ge T$. The numbers in a row must never fall from left to right.
 
 
 # %%
@@ -318,7 +324,7 @@ table(lines.T, 1)
 # ```
 # ````
 #
-# The bound $T'$ has dropped out of the guarantee. To see that, take the stream of {prf:ref}`thm-storm-tight`, which is built to trap Storm($T'$),
+# The bound $T'$ has dropped out of the guarantee. To see that, take the stream of {prf:ref}`thm-storm-tight`, which is built against Storm($T'$),
 # and loosen the bound. The table gives each algorithm's share of the optimum.
 
 # %%
@@ -327,10 +333,10 @@ delta = 4  # try 2
 
 rows = []
 for bound in T + 1, T + 5, T + 10, T + 20:
-    trap = storm_tight_stream(T, bound)
+    hard = storm_tight_stream(T, bound)
     opt = (2**T - 1) * (bound - T + 1)  # as that theorem's proof shows
-    plain = s3mor.run(s3mor.Storm(1, bound), trap).coverage
-    guessing = s3mor.run(StormPlusPlus(1, bound, delta), trap).coverage
+    plain = s3mor.run(s3mor.Storm(1, bound), hard).coverage
+    guessing = s3mor.run(StormPlusPlus(1, bound, delta), hard).coverage
     rows.append((bound, plain / opt, guessing / opt))
 shares = pd.DataFrame(rows, columns=["T′", "Storm(T′)", "Storm++"])
 expect(shares["Storm++"].min() >= 1 / (8 * delta))
@@ -343,7 +349,7 @@ table(shares, index=False)
 # The paper reaches {prf:ref}`lem-half-of-guess` in two steps. Write $P_{\le t}$ for the first $t$ proposals, and let
 # $L_t = f(S_{\le t} \mid P_{\le t}) - f(S_{\le t} \mid P_{\le t+1})$.
 #
-# **Lemma C.2** says that $f(S) \ge f(P) - \sum_{t=1}^{T-1} L_t$.
+# **The paper's Lemma C.2** says that $f(S) \ge f(P) - \sum_{t=1}^{T-1} L_t$.
 #
 # *Proof.* Written out as four values of $f$, $L_t$ is also
 # $f(P_{t+1} \mid P_{\le t}) - f(P_{t+1} \mid S_{\le t} + P_{\le t})$. By the choice of $S_{t+1}$ and
@@ -358,7 +364,7 @@ table(shares, index=False)
 #
 # Sum over $t = 0, \dots, T - 1$, and note that $L_0 = 0$.
 #
-# **Lemma C.3** concludes that $f(S) \ge f(P)/2$, by showing that $\sum_{t=1}^{T-1} L_t \le f(S)$.
+# **The paper's Lemma C.3** concludes that $f(S) \ge f(P)/2$, by showing that $\sum_{t=1}^{T-1} L_t \le f(S)$.
 #
 # *Proof.* Pair the first term of each $L_t$ with the second term of $L_{t-1}$. One term is left over,
 # $-f(S_{\le T-1} \mid P)$, and it is not positive. So
@@ -374,10 +380,10 @@ table(shares, index=False)
 # (stormplusplus-delta)=
 # ## Choosing δ
 #
-# A small step buys a better guarantee with more sets: about $T'^2/(2\delta)$ in all. Memory, time and
+# A smaller step gives a better guarantee, and needs more sets: about $T'^2/(2\delta)$ in all. Memory, time and
 # response time {ref}`grow with that number <complexity>`.
 #
-# The $1/\delta$ is no artefact of the proof, for Storm++ has a trap of its own. Let $k = p = 1$, and fill every Storm's sets with items of
+# The factor $1/\delta$ is needed, as a hard stream for Storm++ shows. Let $k = p = 1$, and fill every Storm's sets with items of
 # one topic each. Then send the union of the first $\delta$ items, and a visit. Every Storm refuses the union, so
 # Storm++ gets $1/\delta$ of the optimum.
 
@@ -385,14 +391,14 @@ table(shares, index=False)
 bound, rows = 24, []
 for delta in [1, 2, 3, 6, 12, 24]:
     singles = [({c}, 1, False) for c in range(bound + delta)]
-    trap = s3mor.Stream.from_triples([*singles, (range(delta), 1, True)])
-    got = s3mor.run(StormPlusPlus(1, bound, delta), trap).coverage
-    ratio = got / s3mor.optimum(trap, 1).coverage
+    hard = s3mor.Stream.from_triples([*singles, (range(delta), 1, True)])
+    got = s3mor.run(StormPlusPlus(1, bound, delta), hard).coverage
+    ratio = got / s3mor.optimum(hard, 1).coverage
     rows.append((delta, ratio, 1 / (8 * delta), sum(guesses(bound, delta))))
 tradeoff = pd.DataFrame(rows, columns=["δ", "ratio", "guarantee", "sets"])
 expect(tradeoff.ratio.equals(1 / tradeoff["δ"]))
 
-# %% mystnb={"figure": {"caption": "The trade-off in \u03b4, for one visit and T\u2032 = 24. Above, the worst case lies between the two green lines. Below is the price of a small \u03b4. At \u03b4 = T\u2032, Storm++ is Storm, and its stated guarantee gives away a factor of 2.", "name": "fig-stormplusplus-tradeoff"}, "image": {"alt": "Two log-log plots against delta. Above, the ratio on the trap and the guarantee fall in parallel, and the guarantee crosses that of Storm at delta 12. Below, the number of sets falls to that of Storm."}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "The trade-off in \u03b4, for one visit and T\u2032 = 24. Above, the worst case lies between the two green lines. Below is the number of sets. At \u03b4 = T\u2032, Storm++ is Storm, though its stated guarantee is half as large.", "name": "fig-stormplusplus-tradeoff"}, "image": {"alt": "Two log-log plots against delta. Above, the ratio on the hard stream and the guarantee fall in parallel, and the guarantee crosses that of Storm at delta 12. Below, the number of sets falls to that of Storm."}} tags=["hide-input"]
 # Draw the trade-off
 draw_tradeoff(tradeoff, storm_guarantee=1 / (4 * bound), storm_sets=bound)
 plt.show()
@@ -435,8 +441,8 @@ with commentary() as write:
 # (stormplusplus-overestimate)=
 # ## When overestimating wins
 #
-# A guarantee is only a floor. In this example from the paper's Appendix D.2, there are two visits,
-# and the wrong bound beats the right one.
+# A guarantee is only a lower bound. In this example from the paper's Appendix D.2, there are two visits,
+# and Storm does better with a loose bound than with the exact one.
 
 # %%
 p_third = 0.9  # try 1.0
@@ -455,7 +461,7 @@ expect(outcome.coverage.round(9).tolist() == [3, 3.8, 3.8, 3.8])
 table(outcome, 1)
 
 # %% [markdown]
-# When $\{3, 4\}$ arrives, both sets of Storm(2) hold a copy with $\nu = 1$, and the newcomer gains less
+# When $\{3, 4\}$ arrives, both sets of Storm(2) hold a copy with $\nu = 1$, and the new item gains less
 # than 2. Storm(3) has a spare set, whose copy is a duplicate with $\nu = 0$, and that set takes it.
 # The paper's {ref}`Figure 4 <figure-4>` measures the effects of $\delta$ and of the bound on larger streams.
 #
@@ -466,40 +472,41 @@ table(outcome, 1)
 #
 # (stormplusplus-exercises)=
 # ## Exercises
-#
-# **1. A memory budget.** You may hold 5,000 items, with $k = 10$ and $T' = 100$. What is
+# **1. A memory budget** (pencil and paper). You may hold 5,000 items, with $k = 10$ and $T' = 100$. What is
 # the smallest $\delta$ that fits, and what does it guarantee?
-
-# %% tags=["hide-cell"]
-# Solution
-step = next(d for d in range(1, 101) if 10 * sum(guesses(100, d)) <= 5000)
-print(f"δ = {step}: {sum(guesses(100, step))} sets, and 1/{8 * step} of OPT")
-
-# %% [markdown]
-# **2. Regret.** Can Storm++ end up with less than one of its own Storms? Try $k = \delta = 1$ and
+#
+# :::{dropdown} Solution
+# There is room for 500 sets. With $n = \lceil 100/\delta \rceil$ guesses, Storm++ has $\delta\, n(n+1)/2$ sets, which is more than $5000/\delta$.
+# So $\delta$ must be above 10. The steps 11, 12 and 13 have $n = 10$, 9 and 8, and so 605, 540 and 468 sets. The answer is $\delta = 13$,
+# which guarantees $1/104$ of the optimum.
+# :::
+#
+# **2. Doubling guesses** (pencil and paper). Let the guesses be $1, 2, 4, \dots$ instead. How many sets are there, and
+# what does the proof guarantee?
+#
+# :::{dropdown} Solution
+# The largest guess is below $2T'$, so there are fewer than $4T'$ sets in all. The closest guess $g$ is below $2T$, so $g - T + 1 \le T$.
+# By {eq}`eq-stormplusplus`, Storm++ then gets $1/(8T)$ of the optimum. That does not depend on $T'$, and it beats $1/(8\delta)$
+# for users with $T < \delta$.
+# :::
+#
+# **3. Worse than one of its Storms.** Can Storm++ end up with less than one of its own Storms? Try $k = \delta = 1$ and
 # $T = T' = 2$.
+#
+# :::{dropdown} Solution
+# It can. Let every $p$ be 1. Send $\{1\}$, $\{1, 2\}$, $\{2, 3\}$ and a visit, and then $\{2, 3, 4\}$ and a visit.
+#
+# At the first visit, Storm(1) proposes $\{2, 3\}$ and Storm(2) proposes $\{1, 2\}$. The tie goes to $\{2, 3\}$, whose topics the last
+# item covers again. So Storm++ covers 3 topics, and Storm(2) alone would cover 4.
+# :::
 
-# %% tags=["hide-cell"]
-# Solution
-# At visit 1, Storm(1) proposes {2, 3} and Storm(2) proposes {1, 2}. The tie
-# goes to {2, 3}, which the last item then repeats.
+# %% tags=["remove-cell"]
+# The numbers in the solutions
+sets = {step: sum(guesses(100, step)) for step in range(1, 14)}
+expect([sets[11], sets[12], sets[13]] == [605, 540, 468])
 regret = s3mor.Stream.from_triples(
     [({1}, 1, 0), ({1, 2}, 1, 0), ({2, 3}, 1, 1), ({2, 3, 4}, 1, 1)]
 )
 both = s3mor.run(StormPlusPlus(1, max_visits=2, delta=1), regret)
 one = s3mor.run(s3mor.Storm(1, max_visits=2), regret)
 expect((both.slates, one.slates) == ([[2], [3]], [[1], [3]]))
-{"Storm++": both.coverage, "Storm(2)": one.coverage}
-
-# %% [markdown]
-# **3. Doubling guesses.** Let the guesses be $1, 2, 4, \dots$ instead. How many sets are there, and
-# what does the proof guarantee?
-
-# %% tags=["hide-cell"]
-# Solution
-# The largest guess is below 2T′, so there are fewer than 4T′ sets.
-# The closest guess g is below 2T, so g − T + 1 ≤ T, which gives OPT/(8T).
-# That does not depend on T′, and beats 1/(8δ) for users with T < δ.
-doubling = [2**i for i in range(8)]  # for T′ = 100
-expect(all(min(g for g in doubling if g >= t) < 2 * t for t in range(1, 101)))
-doubling, sum(doubling)

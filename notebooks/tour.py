@@ -64,7 +64,7 @@ from s3mor_book.tour import (
 use_style()
 
 # %% [markdown]
-# ## Why not show the likeliest clicks?
+# ## Why not show what is most likely to be clicked?
 #
 # The films are our *items*. Each has *topics*, here its genres, and a *click probability* $p$, with which
 # the user clicks it if it is shown. A topic
@@ -224,10 +224,10 @@ expect(
 #
 # ## What to take away
 #
-# - Choosing for coverage reaches more topics than showing the likeliest clicks, and costs some clicks.
+# - Choosing for coverage reaches more topics than choosing by click probability, and costs some clicks.
 # - LMGreedy stores the whole stream, and gets at least half of the optimum. Storm++ gets at least $1/(8\delta)$ of it, with a memory that does not grow with the stream.
 # - One user proves nothing. {ref}`The paper's figures <figures>` compare the algorithms over many users and data sets,
-#   and {ref}`who-wins` says which one to use when.
+#   and a later table says {ref}`which algorithm to use <which-algorithm>`.
 #
 # The {ref}`next chapter <problem>` states the problem exactly. If you run a site, you may prefer to go straight to
 # {ref}`re-ranking <reranking>`, which is our addition to the paper. There the gain is judged on real clicks, and is far smaller than for this user.

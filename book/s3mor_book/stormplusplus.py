@@ -1,39 +1,43 @@
 """The guesses of Storm++: their picture, a step-through of their run, and what δ buys."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.patches import Patch, Rectangle
 
-from s3mor import Algorithm, ExpectedCoverage, Item, Stream, TooManyVisits
+from s3mor import ExpectedCoverage, Item, Storm, Stream
 from s3mor.plots.style import STYLES
 from s3mor_book.steps import Frame, Kind, Stepper, entry, row, text
+from s3mor_book.storm import Copy
 
 FILLS = {"a set used at a visit": "#9FDCC9", "a set never shown": "#FFFFFF"}
 
 
 @dataclass(frozen=True)
 class Offer:
-    """What one Storm did with an item. `held` counts the copies in its active sets afterwards."""
+    """What one Storm did with an item. `held` is the copies in its active sets afterwards."""
 
     gain: float  # given all that the Storm held before, its frozen sets included
-    taken: bool
+    factor: float
+    rival: Copy | None  # the first copy evicted, or else the weakest; None if a set had room
+    takers: int  # the number of sets that took the item
     evicted: list[Item]
-    held: Counter[Item]
+    held: list[Copy]
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """What one Storm proposed. `held` counts the copies in its active sets afterwards."""
+    """What one Storm proposed. `held` is the copies in its active sets afterwards."""
 
     slate: list[Item]
     gain: float  # given what Storm++ had shown
-    held: Counter[Item]
+    own_gain: float  # given this Storm's earlier proposals
+    held: list[Copy]
 
 
 @dataclass(frozen=True)
@@ -59,43 +63,48 @@ def trace(algorithm: Any, stream: Stream) -> list[Arrival | Visit]:
     """
     algorithm, events = deepcopy(algorithm), list[Arrival | Visit]()
     items, shown = list(stream), list[Item]()
-    active = {guess: list[list[Item]]() for guess in algorithm.storms}
-    frozen = {guess: list[Item]() for guess in algorithm.storms}
     for item, visits in zip(items, stream.visit_counts, strict=True):
+        before = {guess: _copies(storm, items) for guess, storm in algorithm.storms.items()}
         algorithm.add(item.position, item.topics, item.p)
-        offers = {}
-        for guess, storm in algorithm.storms.items():
-            before = _copies(active[guess])
-            active[guess] = _active_sets(storm, items)
-            after = _copies(active[guess])
-            gain = _gain([item], [*frozen[guess], *before.elements()])
-            offers[guess] = Offer(gain, item in after, list(before - after), after)
+        offers = {g: _offer(storm, item, before[g], items) for g, storm in algorithm.storms.items()}
         events.append(Arrival(item, offers))
         for _ in range(visits):
-            proposals = {}
-            for guess in algorithm.storms:
-                slate, *active[guess] = active[guess] or [[]]
-                frozen[guess] += slate
-                proposals[guess] = Proposal(slate, _gain(slate, shown), _copies(active[guess]))
+            storms = {g: (storm, set(storm.A.active)) for g, storm in algorithm.storms.items()}
             chosen = [items[position] for position in algorithm.visit()]
+            proposals = {g: _proposal(*pair, shown, items) for g, pair in storms.items()}
             shown += chosen
             winner = next((g for g, own in proposals.items() if own.slate == chosen), None)
             events.append(Visit(proposals, winner))
     return events
 
 
-def _active_sets(storm: Algorithm, items: Sequence[Item]) -> list[list[Item]]:
-    """Return a Storm's active sets, in the order in which it would show them from now on."""
-    twin, sets = deepcopy(storm), []
-    try:
-        while True:
-            sets.append([items[item.position] for item in twin.visit()])
-    except TooManyVisits:
-        return sets
+def _copies(storm: Storm, items: Sequence[Item]) -> list[Copy]:
+    """Return the copies in all of a Storm's sets, oldest first, each with its ν."""
+    held = zip(storm.A.copies, storm.A.owners, storm.A.nu, strict=True)
+    return [Copy(items[item.position], j, nu) for item, j, nu in held]
 
 
-def _copies(sets: Iterable[list[Item]]) -> Counter[Item]:
-    return Counter(sorted((item for own in sets for item in own), key=lambda item: item.position))
+def _offer(storm: Storm, item: Item, before: list[Copy], items: Sequence[Item]) -> Offer:
+    held = [copy for copy in _copies(storm, items) if copy.j in storm.A.active]
+    takers, places = [c.j for c in held if c.item is item], {(c.item, c.j) for c in held}
+    rivals = [copy for copy in before if copy.j in storm.A.active]
+    evicted = [copy for copy in rivals if (copy.item, copy.j) not in places]
+    if takers:
+        rivals = [copy for copy in evicted if copy.j == takers[0]]
+    rival = min(rivals, key=lambda copy: copy.nu, default=None)
+    gain = _gain([item], [copy.item for copy in before])
+    lost = list(dict.fromkeys(copy.item for copy in evicted))
+    return Offer(gain, storm.swap_factor, rival, len(takers), lost, held)
+
+
+def _proposal(
+    storm: Storm, was_active: set[int], shown: list[Item], items: Sequence[Item]
+) -> Proposal:
+    copies, active = _copies(storm, items), set(storm.A.active)
+    slate = [copy.item for copy in copies if copy.j in was_active - active]
+    proposed = [copy.item for copy in copies if copy.j not in was_active]
+    held = [copy for copy in copies if copy.j in active]
+    return Proposal(slate, _gain(slate, shown), _gain(slate, proposed), held)
 
 
 def _gain(items: list[Item], given: list[Item]) -> float:
@@ -130,27 +139,38 @@ def _outcome(visit: Visit) -> str:
 
 
 def _offer_row(guess: int, offer: Offer, item: Item) -> str:
-    kind: Kind = "yes" if offer.taken else "no"
-    if offer.evicted:
-        action = f"<b>Swap</b> it for {_names(offer.evicted)}."
+    if offer.rival is None:
+        reason = "It has room."
     else:
-        action = "<b>Add.</b>" if offer.taken else "Refuse."
-    verdict = f"Gain {round(offer.gain, 2):g}, given all that it holds. {action}"
-    return row(kind, f"Storm({guess})", verdict, _entries(offer.held, new=item))
+        sign = "≥" if offer.gain >= offer.factor * offer.rival.nu else "&lt;"
+        rival = text(offer.rival.item.id)
+        whose = f"the ν of a copy of {rival}" if offer.takers else "the least ν"
+        reason = f"Gain {offer.gain:.4g} {sign} {offer.factor:g} × {offer.rival.nu:.4g}, {whose}."
+    sets = "1 set" if offer.takers == 1 else f"{offer.takers} sets"
+    if offer.evicted:
+        action = f"<b>{_names([item])} replaces {_names(offer.evicted)}</b> in {sets}."
+    else:
+        action = f"<b>Add</b> it to {sets}." if offer.takers else "Refuse."
+    kind: Kind = "yes" if offer.takers else "no"
+    return row(kind, f"Storm({guess})", f"{reason} {action}", _entries(offer.held, new=item))
 
 
 def _proposal_row(guess: int, proposal: Proposal, wins: bool) -> str:
-    verdict = f"Proposes {_names(proposal.slate)}, which adds {round(proposal.gain, 2):g}."
+    gain, own = (f"{round(value, 2):g}" for value in (proposal.gain, proposal.own_gain))
+    adds = gain if gain == own else f"{own} to its own proposals, but {gain} to what was shown"
+    verdict = f"Proposes {_names(proposal.slate)}, which adds {adds}."
     if wins:
         verdict += " <b>Show&nbsp;it.</b>"
     return row("yes" if wins else "no", f"Storm({guess})", verdict, _entries(proposal.held))
 
 
-def _entries(held: Counter[Item], new: Item | None = None) -> list[str]:
-    return [
-        entry(text(item.id), "in 1 set" if sets == 1 else f"in {sets} sets", new=item is new)
-        for item, sets in held.items()
-    ]
+def _entries(held: Sequence[Copy], new: Item | None = None) -> list[str]:
+    """Return an entry for each item, with the ν of each of its copies."""
+    entries = []
+    for item, copies in groupby(held, lambda copy: copy.item):
+        nus = ", ".join(f"{round(copy.nu, 2):g}" for copy in copies)
+        entries.append(entry(text(item.id), f"ν {nus}", new=item is new))
+    return entries
 
 
 def _names(items: Iterable[Item]) -> str:
@@ -188,7 +208,7 @@ def draw_tradeoff(frame: pd.DataFrame, storm_guarantee: float, storm_sets: int) 
     (colour, marker), (storm, _) = STYLES["Storm++"], STYLES["Storm(T′)"]
     _, (top, bottom) = plt.subplots(2, figsize=(4.8, 5.4), sharex=True, height_ratios=[3, 2])
     delta = frame["δ"]
-    top.loglog(delta, frame.ratio, color=colour, marker=marker, label="Storm++ on the trap")
+    top.loglog(delta, frame.ratio, color=colour, marker=marker, label="Storm++, hard stream")
     top.loglog(delta, frame.guarantee, "--", color=colour, label="Storm++, guarantee")
     top.fill_between(delta, frame.guarantee, frame.ratio, color=colour, alpha=0.12)
     top.axhline(storm_guarantee, color=storm, linestyle=":", label="Storm(T′), guarantee")

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import s3mor
 from s3mor.theory import storm_printed_stream, storm_tight_stream
+from s3mor_book import stormplusplus
 from s3mor_book.storm import Visit, trace
 from tests import literal, strategies
 from tests.cells import defined_in
@@ -68,6 +69,30 @@ def test_on_the_tight_stream_each_active_set_holds_its_own_block(visits, bound):
         active = [copy for copy in visit.held if copy.j in visit.gains]
         assert len({copy.item for copy in active}) == bound - phase
         assert {(len(copy.item.topics), copy.nu) for copy in active} == {(2**phase, 2**phase)}
+
+
+def test_the_steps_of_stormplusplus_give_the_reason_for_each_decision():
+    kind = defined_in("stormplusplus", "guesses", "StormPlusPlus")["StormPlusPlus"]
+    triples = [({1}, 1, 0), ({2}, 1, 0), ({3}, 1, 1)]
+    events = stormplusplus.trace(kind(1, 4, 2), s3mor.Stream.from_triples(triples, ids="abc"))
+    third = stormplusplus.step_through(events)._repr_html_().split('<div class="storm-frame')[4]
+    assert "Gain 1 &lt; 2 × 1, the least ν. Refuse." in third
+    assert "Gain 1 ≥ 2 × 0, the ν of a copy of b. <b>c replaces b</b> in 2 sets." in third
+    assert "ν 1, 0<" in third
+
+
+@given(strategies.triples(max_items=8), st.integers(1, 2))
+def test_the_trace_of_stormplusplus_explains_each_offer_and_has_the_slates(triples, k):
+    kind = defined_in("stormplusplus", "guesses", "StormPlusPlus")["StormPlusPlus"]
+    stream = s3mor.Stream.from_triples(triples)
+    events, slates = stormplusplus.trace(kind(k, 5, 2), stream), []
+    for event in events:
+        if isinstance(event, stormplusplus.Visit):
+            slates.append([item.position for item in event.proposals[event.winner].slate])
+        else:
+            for offer in event.offers.values():
+                assert bool(offer.takers) == (not offer.rival or offer.gain >= 2 * offer.rival.nu)
+    assert slates == s3mor.run(s3mor.StormPlusPlus(k, 5, 2), stream).slates
 
 
 def test_the_chain_for_a_guess_matches_one_by_hand():

@@ -41,7 +41,8 @@ class Run:
         self.U = [offer.item.position for offer, _ in self.offers if offer.taken]
         self.evicted = [o.rival for o, _ in self.offers if o.taken and o.rival]
         slates = [items(self.members(visit.j)) for visit in self.visits]
-        assert factor != 2 or slates == s3mor.run(s3mor.Storm(k, self.bound), self.stream).slates
+        packaged = s3mor.Storm(k, self.bound, swap_factor=factor)
+        assert slates == s3mor.run(packaged, self.stream).slates
 
     def members(self, j):
         return [copy for copy in self.held if copy.j == j]
@@ -149,9 +150,17 @@ def test_a_factor_of_1_gets_one_kth_as_the_exercise_says(k):
     assert s3mor.run(run["Storm"](k, 1), stream).coverage == k
 
 
-@given(strategies.triples(max_items=9, p=st.floats(0, 1)), st.integers(1, 2), st.integers(0, 3))
-def test_the_guarantee_for_any_probabilities(triples, k, slack):
-    stream = s3mor.Stream.from_triples(triples)
-    storm = s3mor.Storm(k, max(len(stream.moments), 1) + slack)
+@given(
+    strategies.triples(max_items=9, p=st.floats(0, 1)),
+    st.integers(1, 2),
+    st.integers(0, 3),
+    st.just(1) | st.floats(0.01, 3),
+)
+def test_both_guarantees_for_any_probabilities_and_factor(triples, k, slack, beta):
+    stream, C = s3mor.Stream.from_triples(triples), 2 + beta + 1 / beta
+    bound, delta = max(len(stream.moments), 1) + slack, slack + 1
+    storm = s3mor.Storm(k, bound, swap_factor=1 + beta)
+    storms = s3mor.StormPlusPlus(k, bound, delta, swap_factor=1 + beta)
     best = optimum(stream, k).coverage
-    assert best <= 4 * (slack + 1) * s3mor.run(storm, stream).coverage + 1e-9
+    assert best <= C * (slack + 1) * s3mor.run(storm, stream).coverage + 1e-9
+    assert best <= 2 * C * delta * s3mor.run(storms, stream).coverage + 1e-9
