@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from s3mor import _validate
+from s3mor.checks.streams import known_ids, random_triples
 from s3mor.items import Item
 from s3mor.objectives.base import Objective
 from s3mor.objectives.function import FunctionObjective
@@ -60,7 +61,8 @@ def find_counterexample(
     objective
         An :class:`Objective`, or a function of a list of items.
     stream
-        Where to draw the items from. By default, random items over the topics 0 to 3.
+        Where to draw the items from. By default, random items over the topics 0 to 5, whose ids
+        count from 0, as far as the objective knows them.
     trials
         How many cases to try.
     seed
@@ -80,10 +82,7 @@ def find_counterexample(
     if not isinstance(objective, Objective):
         objective = FunctionObjective(objective)
     if stream is None:
-        stream = Stream.from_triples(
-            (rng.sample(range(4), rng.randint(0, 3)), rng.randint(0, 4) / 4, False)
-            for _ in range(50)
-        )
+        stream = Stream.from_triples(random_triples(rng, known_ids(objective, 50), visits=0))
     _validate.instance("stream", stream, Stream, "a Stream")
     if not len(stream):
         raise ValueError("stream has no items to draw from")

@@ -1,4 +1,4 @@
-"""The streams on which `check_algorithm` tries an algorithm, as (topics, p, visits) triples."""
+"""Made-up streams for the checks and `worst_case`, as (topics, p, visits) triples."""
 
 import math
 import random
@@ -7,11 +7,13 @@ from datetime import datetime, timedelta
 from itertools import accumulate, cycle, islice
 from typing import Any
 
+from s3mor.objectives.base import Objective
 from s3mor.rules import Rules
+from s3mor.stream import Stream
 
 Triples = list[tuple[list[int], float, int]]
 
-LONG = 2000
+START = datetime(2000, 1, 1)
 SHRINKING = 100_000  # the most items to feed while shrinking a stream
 GAPS = 1, 0, 1, 2, 0, 1, 3, 1, 0, 1, 6  # between the times of items, in turn
 
@@ -22,28 +24,36 @@ def times_for(rules: Rules, triples: Triples) -> dict[str, list[Any]]:
         return {}
     start, unit = 0, rules.limit / 2 ** max(2, (len(triples) // 10).bit_length())
     if rules.needs_datetimes:
-        start, unit = datetime(2000, 1, 1), timedelta(microseconds=unit)  # type: ignore[assignment]
+        start, unit = START, timedelta(microseconds=unit)  # type: ignore[assignment]
     ticks = [*accumulate(islice(cycle(GAPS), len(triples) + 1))]
     visits = [ticks[i + i % 2] for i, (_, _, count) in enumerate(triples) for _ in range(count)]
     both = {"times": ticks[:-1], "visit_times": visits}
     return {name: [start + tick * unit for tick in own] for name, own in both.items()}
 
 
-def random_triples(rng: random.Random, visits: int) -> Triples:
-    length = rng.randint(1, 20)
+def random_triples(
+    rng: random.Random, length: int, visits: int, topics: int = 6, grid: int = 4
+) -> Triples:
+    """Return items with up to four of the topics each. Each p is a multiple of 1 / `grid`."""
     when = rng.choices(range(length), k=visits)
-    return [
-        (sorted(rng.sample(range(6), rng.randint(0, 4))), rng.randint(0, 4) / 4, when.count(i))
-        for i in range(length)
-    ]
+    covers = [sorted(rng.sample(range(topics), rng.randint(0, 4))) for _ in range(length)]
+    return [(own, rng.randint(0, grid) / grid, when.count(i)) for i, own in enumerate(covers)]
 
 
-def long_triples(rng: random.Random, visits: int) -> Triples:
-    when = [*rng.choices(range(LONG), k=visits - 1), LONG - 1]
-    return [
-        (sorted(rng.sample(range(12), rng.randint(1, 3))), rng.randint(1, 99) / 100, when.count(i))
-        for i in range(LONG)
-    ]
+def known_ids(objective: Objective, most: int, least: int = 1) -> int:
+    """Return how many of the ids 0, 1, 2, … an objective can look up, but no more than `most`."""
+    empty = objective.uncounted()
+    for item in Stream.from_triples([(range(6), 0.5, 0)] * most):
+        try:
+            empty.gain(item)
+        except LookupError as error:
+            if item.position >= least:
+                return item.position
+            raise ValueError(
+                f"the objective cannot value the made-up {item}. "
+                "check_algorithm and find_counterexample also take streams of your own."
+            ) from error
+    return most
 
 
 def shrunk(triples: Triples, still: Callable[[Triples], object]) -> Triples:

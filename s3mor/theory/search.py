@@ -1,13 +1,15 @@
 """A search for a small stream on which an algorithm gets little of the optimum."""
 
 import functools
+import math
 import random
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from s3mor import _validate
 from s3mor.algorithms.base import Algorithm
-from s3mor.checks.streams import Triples, shrunk
+from s3mor.checks.streams import Triples, known_ids, shrunk
+from s3mor.objectives.coverage import check_weights
 from s3mor.replay import run
 from s3mor.stream import Stream
 from s3mor.theory.optimum import optimum
@@ -76,10 +78,16 @@ def worst_case(
     _validate.within_limit(f"k={k} and visits={visits}", k * visits, "items shown", MAX_COPIES)
     steps = _validate.positive_integer("steps", steps)
     rng, empty = random.Random(_validate.random_seed(seed)), algorithm.clone().shown
+    known_ids(empty, MAX_ITEMS, least=MAX_ITEMS)
+    check_weights(empty, range(k * visits + 1))  # the topics that every search starts with
 
     @functools.cache
     def exact_share(*triples: Any) -> float:
         stream = Stream.from_triples(triples)
+        try:
+            check_weights(empty, stream.topic_names)
+        except ValueError:  # it has lost every topic that has a weight, so `run` would refuse it
+            return math.inf
         best = optimum(stream, k, objective=empty, rules=algorithm.rules).coverage
         return run(algorithm, stream).coverage / best if best else 1.0
 

@@ -150,3 +150,38 @@ def test_a_counterexample_is_a_true_one(function, violates):
     assert found.violates == violates and violates in str(found)
     gains = [function([*given, found.item]) - function(given) for given in found.given]
     assert gains[-1] > gains[0] if violates == "submodularity" else not gains[-1] >= 0
+
+
+def priced(worth):
+    return s3mor.FunctionObjective(lambda items: sum(worth[id] for id in {e.id for e in items}))
+
+
+@pytest.mark.parametrize("size", [1, 7, 300])
+def test_made_up_ids_stay_within_the_objectives_catalogue(size):
+    objective = priced([1.0 + i % 3 for i in range(size)])
+    s3mor.check_algorithm(s3mor.Storm(2, 4, objective=objective), streams=5)
+    assert s3mor.find_counterexample(objective, trials=50) is None
+
+
+def test_an_objective_with_other_ids_is_checked_on_streams_of_ones_own():
+    objective = priced({"derby": 1.0, "budget": 2.0, "biennale": 3.0})
+    storm = s3mor.Storm(2, 6, objective=objective)
+    for search in (
+        lambda: s3mor.check_algorithm(storm),
+        lambda: s3mor.find_counterexample(objective),
+        lambda: s3mor.worst_case(storm, 2),
+    ):
+        with pytest.raises(ValueError, match="made-up Item.id=0.* streams of your own"):
+            search()
+    triples, ids = [("a", 0.5, 0), ("b", 0.5, 5), ("a", 1, 1)], ["derby", "budget", "biennale"]
+    plain = s3mor.Stream.from_triples(triples, ids=ids)
+    timed = s3mor.Stream.from_triples(triples, ids=ids, times=[1, 5, 9])
+    s3mor.check_algorithm(storm, streams=plain)
+    s3mor.check_algorithm(storm.clone(rules=s3mor.Rules(4)), streams=[plain, timed])
+    s3mor.check_algorithm(lambda k, T: s3mor.Storm(k, T, objective=objective), streams=[plain])
+    with pytest.raises(AssertionError, match=r"(?s)returned 3 items.*streams\[1\]"):
+        s3mor.check_algorithm(Hoarder(2), streams=[plain.with_visits([1, 0, 0]), plain])
+    with pytest.raises(ValueError, match="empty"):
+        s3mor.check_algorithm(storm, streams=[])
+    with pytest.raises(TypeError, match=r"streams\[0\] must be a Stream"):
+        s3mor.check_algorithm(storm, streams=triples)

@@ -14,7 +14,7 @@ def test_it_finds_the_known_worst_cases(seed):
     "options",
     [
         {},
-        {"objective": s3mor.ExpectedCoverage({c: 1 + c % 3 for c in range(40)})},
+        {"objective": s3mor.ExpectedCoverage({0: 0.1})},
         {"objective": s3mor.FunctionObjective(lambda items: sum(e.p for e in items) ** 0.5)},
         {"rules": s3mor.Rules(max_age=2, repeats=False)},
     ],
