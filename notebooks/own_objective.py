@@ -39,11 +39,12 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 #
 # The guarantees in this book use only that $f$ is monotone and submodular, and that copies of an
 # item are interchangeable. So every algorithm takes an `objective=`, and so do `optimum` and
-# `upper_bound`. This chapter shows three ways to make one, and two mistakes that raise no error.
+# `upper_bound`. This chapter shows three ways to make one, how to run the paper's experiments with
+# it, and which mistakes to avoid.
 #
 # | You want | Use | Speed |
 # |---|---|---|
-# | topics of unequal worth, or a reader with a history | `ExpectedCoverage(weights)` | compiled |
+# | topics of unequal worth, or a user with a history | `ExpectedCoverage(weights)` | compiled |
 # | any function of a list of items | `FunctionObjective(function)` | one call of it for each gain |
 # | the same, faster, as over embeddings | a subclass of `Objective` | your `gain` for each gain |
 
@@ -53,13 +54,17 @@ import copy
 import math
 from collections import Counter
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
 import s3mor
 from s3mor.data import Dataset, load
-from s3mor.plots import say, table
+from s3mor.experiments import ALGORITHMS, Experiment, Setting, sweep
+from s3mor.plots import plot_sweep, say, table, use_style
 from s3mor_book.notes import expect
+
+use_style()
 
 # %% [markdown]
 # ## Weighted topics
@@ -94,7 +99,7 @@ say(
 # (own-objective-history)=
 # ## Start from a reading history
 #
-# A reader who has been here before does not start from nothing. Past items $H$ matter only through
+# A user who has been here before does not start from nothing. Past items $H$ matter only through
 # $u_c(H)$, each topic's chance of still being uncovered:
 #
 # $$f(S \mid H) = \sum_c u_c(H)\,\bigl(1 - u_c(S)\bigr).$$
@@ -172,8 +177,8 @@ print(s3mor.find_counterexample(seen_twice))
 
 # %% [markdown]
 # An item gains more once another is there, so no guarantee applies, and the algorithms do not
-# notice. `root_of_clicks` passed, so we wrap it. On the first few films, `optimum` can still tell us
-# the best possible value.
+# notice. `root_of_clicks` passed, so we make it a `FunctionObjective`. On the first few films,
+# `optimum` can still tell us the best possible value.
 
 # %%
 root = s3mor.FunctionObjective(root_of_clicks)
@@ -234,14 +239,13 @@ class FacilityLocation(s3mor.Objective):
 
 
 # %% [markdown]
-# The objective finds an article's embedding by `item.id`, so we give each article its row as its id.
-# A `Dataset` wants a matrix of topics, and one column of ones will do.
+# The objective finds an article's embedding by `item.id`, which is its row in the catalogue,
+# however the stream is shuffled. A `Dataset` needs topics, so we give all the articles the same one.
 
 # %%
 facility = FacilityLocation(articles, points)
-topics = np.ones((len(articles), 1))
-named = Dataset("stand-in", topics, ids=range(len(articles)))
-news = named.stream(user=0, visits=4)
+catalogue = Dataset("stand-in", [["news"]] * len(articles))
+news = catalogue.stream(user=0, visits=4)
 
 ladder = s3mor.LadderPlusPlus(k=3, memory=12, objective=facility)
 ours = s3mor.run(ladder, news)
@@ -250,27 +254,41 @@ print(f"Ladder++ {ours.coverage:.1f}, LMGreedy {greedy.coverage:.1f}")
 print(s3mor.find_counterexample(facility, news, trials=300))
 
 # %% [markdown]
-# **The first silent mistake is to leave out `ids`.** A `Dataset` shuffles its items for each user.
-# Without ids, `item.id` is the position *after* the shuffle, so each article gets another's embedding.
+# (own-objective-sweep)=
+# ## The paper's experiment, with your objective
+#
+# `sweep(..., maximize=f)` makes every algorithm maximize $f$, and scores it by $f$. Here is a small
+# version of the paper's Figure 2 for facility location.
 
 # %%
-nameless = Dataset("stand-in", topics).stream(user=0, visits=4)
-wrong = s3mor.run(ladder, nameless)
-shown = [news[i] for slate in wrong.slates for i in slate]  # the same shuffle
-print(f"reported {wrong.coverage:.1f}, true {facility.value(shown):.1f}")
+names = "LMGreedy", "Storm(T′)", "Storm++", "Sieve++"
+by_k = Experiment(
+    Setting(visits=4, slack=8, delta=4).vary(k=[1, 2, 4]),
+    {name: ALGORITHMS[name] for name in names},
+)
+users = 3  # try 2
+rows = sweep(by_k, datasets=[catalogue], users=users, maximize=facility)
 
-# %% tags=["remove-input"]
-# Is the example as the text says?
-expect((nameless.p == news.p).all())
-expect(facility.value(shown) < 0.9 * min(wrong.coverage, ours.coverage))
+# %% mystnb={"figure": {"caption": "Facility location on the generated embeddings, against the size of a slate. There are four visits, and the bound is $T' = 12$.", "name": "fig-own-objective"}, "image": {"alt": "The value of facility location against k, for LMGreedy, Storm, Storm++ and Sieve++. All four lines rise with k, and LMGreedy's is the highest."}}
+plot_sweep(rows, x="k")
+plt.show()
+
+# %% tags=["remove-input", "hide-output"]
+# The numbers behind the figure
+means = rows.pivot_table("coverage", "algorithm", "k", sort=False)
+expect((means.idxmax() == "LMGreedy").all())
+table(means, 1)
 
 # %% [markdown]
-# The reported value looks fine, but the articles shown were in effect picked at random.
+# The values are in the column `coverage`, whatever the objective. An algorithm of your own gets $f$ from
+# the setting, as in `lambda s: Mine(s.k, objective=s.objective)`. `paper_figures` takes `maximize=` too, and
+# {ref}`draws all of the paper's figures <own-algorithm-yours>`. To judge slates by an objective that
+# the algorithms do not know, pass it as `score_by=` instead.
 #
 # (own-objective-fixed)=
 # ## An objective must not change
 #
-# **The second silent mistake is to change the objective behind an algorithm's back.** Greedy here is
+# **Changing an objective that is in use raises no error, and gives wrong slates.** LMGreedy's greedy is
 # *lazy*: a gain can only fall, so it does not look again at an item whose last gain is too low to
 # win. If the gain has risen meanwhile, it never finds out. Below, an election is called between two
 # visits.
@@ -285,7 +303,7 @@ for topic in worth:
     live.add(f"{topic} story", topic, p=1.0)
 
 first = live.visit()
-worth["politics"] = 100  # behind its back
+worth["politics"] = 100  # the algorithm does not learn of this
 second = live.visit()
 first, second
 
@@ -294,15 +312,15 @@ first, second
 expect((first, second) == (["sport story"], ["art story"]))
 
 # %% [markdown]
-# It shows the story worth 2, and passes over the one worth 100. The scores that Storm and Ladder++
-# store go stale in the same way. So when weights, embeddings or a model change, make a new algorithm,
+# LMGreedy shows the story worth 2, and passes over the one worth 100. The scores that Storm and Ladder++
+# store become outdated in the same way. So when weights, embeddings or a model change, make a new algorithm,
 # {ref}`start it from the history <own-objective-history>`, and add the items again.
 # `ExpectedCoverage` copies its weights, so a later change to your dict has no effect at all.
 #
-# ## Mistakes that do raise
+# ## Mistakes that raise an error
 #
 # A gain that is NaN, infinite or clearly negative raises a `ValueError`, which ends a `run`. In live
-# use, what comes next depends on when it shows.
+# use, what comes next depends on when it occurs.
 #
 # | The bad gain, or an error in your own code, comes | Then |
 # |---|---|
@@ -313,4 +331,21 @@ expect((first, second) == (["sport story"], ["art story"]))
 # ## What to take away
 #
 # - Try weights first: they stay compiled. Test any other function with `find_counterexample`.
-# - Give a `Dataset` its `ids` if the objective looks items up, and never change an objective in use.
+# - `sweep` and `paper_figures` take your objective as `maximize=`.
+# - Never change an objective that is in use.
+#
+# ## Exercise
+#
+# **Why these objectives are safe** (pencil and paper). Prove that facility location is monotone and submodular.
+# Then do the same for `root_of_clicks`.
+#
+# :::{dropdown} Solution
+# A sum of monotone submodular functions is monotone and submodular, so one term is enough.
+#
+# For facility location, fix a point $r$, and let $m(S)$ be its highest similarity to an item of $S$, or 0 if $S$
+# is empty. An item $e$ gains $\max(0, \mathrm{sim}(r, e) - m(S))$. That is never negative, and it can only
+# fall as $S$ grows, because $m(S)$ can only rise.
+#
+# For `root_of_clicks`, fix a topic, and let $x$ be its expected clicks so far. An item with that topic gains
+# $\sqrt{x + p_e} - \sqrt{x}$. That is never negative, and it falls as $x$ rises, because the square root is concave.
+# :::
