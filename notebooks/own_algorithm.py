@@ -423,7 +423,7 @@ print(f"share of the optimum: {share:.2f}\n{worst}")
 # The last cell runs all of the paper's experiments for its six algorithms and yours. To be quick, it takes two users and a small
 # catalogue: 200 films, in a table with a column `topics`. `Dataset.from_table` also takes the path of {ref}`a file of your own <data-own-catalogue>`.
 
-# %% mystnb={"image": {"alt": "The paper's Figure 2 on the small catalogue: coverage against k, for the paper's six algorithms and for Mine."}}
+# %% mystnb={"figure": {"caption": "The paper's Figure 2, with one more line.", "name": "fig-own-algorithm-yours"}, "image": {"alt": "The paper's Figure 2 on the small catalogue: coverage against k, for the paper's six algorithms and for Mine."}}
 films = load("movielens").stream(user=0, visits=1)
 catalogue = pd.DataFrame({"topics": [films[i].topics for i in range(200)]})
 datasets = [Dataset.from_table(catalogue, name="200 films")]
@@ -439,7 +439,7 @@ Image("saved-figures/figure-2.png", width=500)
 table(rows["k"].pivot_table("coverage", "algorithm", "k", sort=False), 1)
 
 # %% [markdown]
-# That is the paper's Figure 2. The folder `saved-figures`, beside this notebook, has it and the others as PDF and PNG, and
+# The folder `saved-figures`, beside this notebook, has that figure and the others as PDF and PNG, and
 # Table 2 as `table-2.tex`. In the browser, you can download them from the list of files.
 #
 # For a paper, leave out `datasets` and `users`, and add `jobs=-1`. That runs 50 users on {ref}`every data set that you have <datasets>`.

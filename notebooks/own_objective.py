@@ -288,17 +288,15 @@ table(means, 1)
 # (own-objective-fixed)=
 # ## An objective must not change
 #
-# **Changing an objective that is in use raises no error, and gives wrong slates.** LMGreedy's greedy is
-# *lazy*: a gain can only fall, so it does not look again at an item whose last gain is too low to
-# win. If the gain has risen meanwhile, it never finds out. Below, an election is called between two
-# visits.
+# **Changing an objective that is in use raises no error, and gives wrong slates.** Algorithms drop items, and
+# keep gains, by the values that they saw at the time. Below, an election is called between two visits.
 
 # %%
 worth = {"sport": 3, "art": 2, "politics": 1}
 editors = s3mor.FunctionObjective(
     lambda items: sum(worth[c] for c in {c for e in items for c in e.topics})
 )
-live = s3mor.LMGreedy(k=1, objective=editors)
+live = s3mor.Storm(k=1, max_visits=2, objective=editors)
 for topic in worth:
     live.add(f"{topic} story", topic, p=1.0)
 
@@ -312,8 +310,10 @@ first, second
 expect((first, second) == (["sport story"], ["art story"]))
 
 # %% [markdown]
-# LMGreedy shows the story worth 2, and passes over the one worth 100. The scores that Storm and Ladder++
-# store become outdated in the same way. So when weights, embeddings or a model change, make a new algorithm,
+# Storm shows the story worth 2, because it has already dropped the one that is now worth 100. LMGreedy keeps every
+# item, but is not safe either. It assumes that gains only fall, so it may not look again at an item whose last gain was low.
+#
+# So when weights, embeddings or a model change, make a new algorithm,
 # {ref}`start it from the history <own-objective-history>`, and add the items again.
 # `ExpectedCoverage` copies its weights, so a later change to your dict has no effect at all.
 #
