@@ -229,7 +229,7 @@ def test_a_dark_page_prints_light_with_its_arguments_unfolded(visit):
     assert page.evaluate("printed") == [light, True] != dark == page.evaluate(state)
 
 
-@pytest.mark.parametrize("name, label", [("guarantees", "complexity")])
+@pytest.mark.parametrize("name, label", [("guarantees", "complexity"), ("figures", "table-2")])
 def test_the_papers_tables_fit_a_phone(visit, name, label):
     page = visit(f"notebooks/{name}.html")
     page.evaluate("window.MathJax?.startup?.promise")
