@@ -245,27 +245,31 @@ class ItemList:
         self.items: list[Item] = []
         self.vocabulary = Vocabulary()
         self.arrays: Arrays = array("q"), array("q"), array("i"), array("d")
-        self._unused = 0  # the columns that deleted items have left behind
+        self._deleted = 0  # items whose columns are still there
         for item in items:
             self.append(item)
 
     def append(self, item: Item) -> None:
-        if item.vocabulary is not self.vocabulary and self.items:
-            same_stream(item.vocabulary, self.vocabulary)
-        starts, stops, columns, p = self.arrays
-        starts.append(len(columns))
-        columns.frombytes(item.columns.tobytes())
-        stops.append(len(columns))
+        items, (starts, stops, columns, p) = self.items, self.arrays
+        if items and item is items[-1]:  # another copy, which shares its columns
+            starts.append(starts[-1])
+            stops.append(stops[-1])
+        else:
+            if item.vocabulary is not self.vocabulary:
+                same_stream(item.vocabulary, self.vocabulary if items else item.vocabulary)
+                self.vocabulary = item.vocabulary
+            starts.append(len(columns))
+            columns.frombytes(item.columns.tobytes())
+            stops.append(len(columns))
         p.append(item.p)
-        self.items.append(item)
-        self.vocabulary = item.vocabulary
+        items.append(item)
 
     def __delitem__(self, i: int) -> None:
-        starts, stops, columns, p = self.arrays
-        self._unused += stops[i] - starts[i]
+        starts, stops, _, p = self.arrays
         del starts[i], stops[i], p[i], self.items[i]
-        if 8 * self._unused > 7 * len(columns):
-            self.arrays, self._unused = ItemList(self.items).arrays, 0
+        self._deleted += 1
+        if self._deleted > 16 * len(p):
+            self.arrays, self._deleted = ItemList(self.items).arrays, 0
 
     def __len__(self) -> int:
         return len(self.items)

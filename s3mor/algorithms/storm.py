@@ -86,14 +86,18 @@ class Storm(Algorithm):
     def on_item(self, item: Item) -> None:
         """Offer the item to each active set. It takes a free place, or that of the weakest copy."""
         A, factor, coin = self.A, self.swap_factor, self._random.random
-        gain, tests = A.f.gain(item), 0
+        gain, room, least, tests = A.f.gain(item), A.room, A.least, 0
         for j in A.active:
-            tests += (full := A.full[j])
-            if (not full or gain >= factor * A.least[j]) and coin() >= self.skip:
-                if full:
-                    A.remove([A.weakest[j]])
-                A.append(item, j)
-                if A.full[j]:
+            if not room[j]:
+                tests += 1
+                if gain < factor * least[j]:
+                    continue
+            if coin() >= self.skip:
+                if room[j]:
+                    A.append(item, j, gain)
+                else:
+                    A.swap(item, j, gain)
+                if not room[j]:
                     A.find_weakest(self.prices())
                 if not self.rules.repeats:
                     break
@@ -102,14 +106,11 @@ class Storm(Algorithm):
 
     def skip_ahead(self, items: ItemBatch, start: int) -> int:
         """Skip the items that fail the swap test of every active set."""
-        A = self.A
-        if A.lowest == 0:
+        A, stop = self.A, len(items)
+        if A.free or A.lowest == 0:
             return start
-        stop = (
-            A.f.first_reaching(items, start, self.swap_factor * A.lowest)
-            if A.active
-            else len(items)
-        )
+        if A.active:
+            stop = A.f.first_reaching(items, start, self.swap_factor * A.lowest)
         A.tests += (stop - start) * len(A.active)
         return stop
 
@@ -121,18 +122,14 @@ class Storm(Algorithm):
         values = self.shown.uncounted().values(A.copies, A.owners, self.max_visits)
         self.tally.calls += len(A.active)
         best = max(A.active, key=values.__getitem__)
-        A.active.remove(best)
+        A.freeze(best)
         A.find_weakest(self.prices())
         return A.members(best)
 
     def on_expiry(self) -> float:
-        A, now, max_age = self.A, self._clock.now, self._clock.max_age
-        active = set(A.active)
-        stamps = {i: e.stamp for i, e in enumerate(A.copies) if A.owners[i] in active}
-        if old := [i for i, stamp in stamps.items() if now - stamp > max_age]:
-            A.remove(old)
-            A.find_weakest(self.prices())
-        return min([stamp for stamp in stamps.values() if now - stamp <= max_age], default=math.inf)
+        oldest = self.A.expire(self._clock.now, self._clock.max_age)
+        self.A.find_weakest(self.prices())
+        return oldest
 
     def prices(self) -> Sequence[float]:
         """Return what each of ``A.copies`` is worth in the swap test: by default, its ν."""

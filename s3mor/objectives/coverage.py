@@ -13,6 +13,8 @@ from s3mor.objectives import kernels
 from s3mor.objectives.base import Objective
 from s3mor.objectives.metered import Checked, Meter, Metered
 
+ZERO = array("d", [0.0])
+
 
 class ExpectedCoverage(Metered):
     r"""The expected number of topics that the user's clicks cover, or their expected weight.
@@ -58,7 +60,8 @@ class ExpectedCoverage(Metered):
                 setattr(cls, name, getattr(Objective, name))
 
     def gain(self, item: Item) -> float:
-        self._count(1)
+        self._meter.evaluations += 1
+        self._meter.calls += self._counted
         return kernels.gain(self._state(item), item.columns, 0, len(item.columns), item.p)
 
     def add(self, item: Item) -> None:
@@ -72,7 +75,10 @@ class ExpectedCoverage(Metered):
 
     def plus(self, items: Iterable[Item]) -> Self:
         if isinstance(items, ItemBatch | ItemList):
-            return self._in_turn(items)[0]
+            calls = self._meter.calls
+            state, _ = self.in_turn(items)
+            self._meter.calls = calls
+            return state
         if items := list(items):
             self._state(items[0])  # or every copy would have to learn the topics again
         return super().plus(items)
@@ -84,8 +90,13 @@ class ExpectedCoverage(Metered):
         return index
 
     def in_turn(self, items: Items) -> tuple[Self, MutableSequence[float]]:
-        self._count(len(items))
-        return self._in_turn(items)
+        self._state(items)
+        starts, stops, columns, p = items.arrays
+        twin, gains = self.copy(), ZERO * len(p)
+        kernels.add_in_turn(twin._uncovered, starts, stops, columns, p, gains)  # noqa: SLF001
+        twin._empty = self._empty and not gains  # noqa: SLF001
+        self._count(len(gains))
+        return twin, gains
 
     def values(self, items: Items, groups: Sequence[int], count: int) -> list[float]:
         self._count(len(items))
@@ -99,13 +110,6 @@ class ExpectedCoverage(Metered):
         )
         self._count(computed)
         return top
-
-    def _in_turn(self, items: Items) -> tuple[Self, MutableSequence[float]]:
-        self._state(items)
-        twin, gains = self.copy(), array("d", bytes(8 * len(items)))
-        kernels.add_in_turn(twin._uncovered, *items.arrays, gains)  # noqa: SLF001
-        twin._empty = self._empty and not gains  # noqa: SLF001
-        return twin, gains
 
     def _state(self, items: Item | Items) -> Floats:
         """Return each topic's weight times its chance of being uncovered, new topics included."""

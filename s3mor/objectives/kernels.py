@@ -25,9 +25,14 @@ def gain(uncovered: Floats, columns: Columns, start: int, stop: int, p: float) -
 
 
 @kernel
-def add(uncovered: Floats, columns: Columns, start: int, stop: int, p: float) -> None:
+def add(uncovered: Floats, columns: Columns, start: int, stop: int, p: float) -> float:
+    """Add an item, and return what it gained."""
+    total = 0.0
     for entry in range(start, stop):
-        uncovered[uint32(columns[uint64(entry)])] *= 1 - p
+        topic = uint32(columns[uint64(entry)])
+        total += uncovered[topic]
+        uncovered[topic] *= 1 - p
+    return float(p * total)
 
 
 @scanning_kernel
@@ -35,8 +40,7 @@ def add_in_turn(
     uncovered: Floats, starts: Offsets, stops: Offsets, columns: Columns, p: Floats, gains: Any
 ) -> None:
     for i in range(len(p)):
-        gains[i] = gain(uncovered, columns, starts[i], stops[i], p[i])
-        add(uncovered, columns, starts[i], stops[i], p[i])
+        gains[i] = add(uncovered, columns, starts[i], stops[i], p[i])
 
 
 @scanning_kernel
@@ -52,8 +56,7 @@ def values(
                 for entry in range(starts[earlier], stops[earlier]):
                     state[columns[entry]] = uncovered[columns[entry]]
             first = place
-        totals[groups[i]] += gain(state, columns, starts[i], stops[i], p[i])
-        add(state, columns, starts[i], stops[i], p[i])
+        totals[groups[i]] += add(state, columns, starts[i], stops[i], p[i])
     return totals
 
 

@@ -33,8 +33,7 @@ class Metered(Objective):
 
     def _count(self, gains: int) -> None:
         self._meter.evaluations += gains
-        if self._counted:
-            self._meter.calls += gains
+        self._meter.calls += gains * self._counted
 
 
 class Checked(Metered):
