@@ -1,9 +1,10 @@
 """Print every speed and memory ratio, from one run. All catalogues here are generated stand-ins.
 
-Run it as `python benchmarks/speed.py`, or name some parts: passes, rules, live, swaps, own, peers.
+Run it as `python benchmarks/speed.py`, or name some of the parts listed at the end.
 Times are CPU time, the best of a few repeats after a warm-up.
 """
 
+import copy
 import heapq
 import importlib.util
 import itertools
@@ -11,15 +12,13 @@ import pickle
 import platform
 import sys
 import time
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 
 import numpy as np
 from scipy import sparse
 
 import s3mor
-from s3mor.algorithms.ladder import takes_rules
 from s3mor.data import load
 
 AMAZON = 1_117_006, 3_750
@@ -37,14 +36,17 @@ ALGORITHMS: dict[str, Callable[..., s3mor.Algorithm]] = {
     "Storm++, skip": partial(s3mor.StormPlusPlus, K, BOUND, DELTA, skip=2 / 3),
     "Sieve++": partial(s3mor.SievePlusPlus, K),
     "Preemption": partial(s3mor.Preemption, K),
-    "Ladder": partial(s3mor.Ladder, K, K * BOUND),
     "Ladder++ M=20": partial(s3mor.LadderPlusPlus, K, 2 * K),
     "Ladder++ M=200": partial(s3mor.LadderPlusPlus, K, K * BOUND),
     "Shortlist M=20": partial(s3mor.Shortlist, K, 2 * K),
     "Shortlist M=200": partial(s3mor.Shortlist, K, K * BOUND),
     "Likeliest": partial(s3mor.Likeliest, K),
 }
-LIMITS = {"Ladder++ M=20": 3, "Ladder++ M=200": 8}  # in passes; the others have 6
+PAPERS = [name for name in ALGORITHMS if not name.startswith(("Ladder", "Shortlist", "Likeliest"))]
+# In passes: under the paper's rules, and under a site's
+LIMITS = dict.fromkeys(PAPERS, 4) | {"Ladder++ M=20": 3, "Ladder++ M=200": 10}
+SITE_LIMITS = {name: 25 for name in PAPERS if name.startswith("Storm")}
+SITE_LIMITS |= dict.fromkeys(["LMGreedy", "LMGreedy, ε=0.1", "Ladder++ M=20"], 15)
 
 
 def catalogue(items: int, topics: int, each: float = 5.3) -> sparse.csr_array:
@@ -80,15 +82,11 @@ def one_pass(matrix: sparse.csr_array) -> float:
     return seconds(lambda: matrix @ vector, repeats=9)
 
 
-def able(rules: dict[str, s3mor.Rules]) -> dict[str, Callable[..., s3mor.Algorithm]]:
-    return {name: make for name, make in ALGORITHMS.items() if not rules or takes_rules(make())}
-
-
 def mean_seconds(matrix: sparse.csr_array, **rules: s3mor.Rules) -> dict[str, float]:
-    means = dict.fromkeys(able(rules), 0.0)
+    means = dict.fromkeys(ALGORITHMS, 0.0)
     for seed in range(USERS):
         stream = user(matrix, seed)
-        for name, make in able(rules).items():
+        for name, make in ALGORITHMS.items():
             means[name] += seconds(partial(s3mor.run, make(**rules), stream)) / USERS
     return means
 
@@ -102,9 +100,9 @@ def passes() -> None:
     )
     print(f"{AMAZON[0]:,} items, {matrix.nnz / AMAZON[0]:.1f} topics each, mean of {USERS} users")
     print(f"One pass, matrix @ vector, takes {1e3 * unit:.1f} ms")
-    print(f"{'':16}{'ms':>6}{'passes':>9}{'limit':>7}{'time ÷ that of N/10 (≤ 10)':>29}")
+    print(f"{'':16}{'ms':>6}{'passes':>9}{'limit':>7}{'time ÷ that of N/10':>22}")
     for name, took in full.items():
-        ratios = f"{took / unit:9.1f}{LIMITS.get(name, 6):7}{took / tenth[name]:29.1f}"
+        ratios = f"{took / unit:9.1f}{LIMITS.get(name, ''):7}{took / tenth[name]:22.1f}"
         print(f"{name:16}{1e3 * took:6.0f}{ratios}")
 
 
@@ -114,8 +112,7 @@ def rules() -> None:
     print(f"The same items under {site}")
     print(f"{'':16}{'ms':>6}{'passes':>9}{'limit':>7}")
     for name, took in means.items():
-        limit = 15 if name.startswith("LMGreedy") or name == "Ladder++ M=20" else 100
-        print(f"{name:16}{1e3 * took:6.0f}{took / unit:9.1f}{limit:7}")
+        print(f"{name:16}{1e3 * took:6.0f}{took / unit:9.1f}{SITE_LIMITS.get(name, ''):7}")
 
 
 def live() -> None:
@@ -135,7 +132,7 @@ def live_use(title: str, **rules: s3mor.Rules) -> None:
                 algorithm.visit()
 
     print(f"{title:16}{'µs an add':>11}{'kB at 10⁵ items':>17}{'size at 10⁶ ÷ size at 10⁵':>27}")
-    for name, make in able(rules).items():
+    for name, make in ALGORITHMS.items():
         if "," not in name:
             algorithm, start, sizes = make(**rules), time.process_time(), []
             ids = itertools.count()
@@ -158,6 +155,60 @@ def swaps() -> None:
             f"skip={skip:.2f}: {1e3 * took:.0f} ms, {took / one_pass(matrix):.0f} passes, "
             f"for {calls:,.0f} oracle calls"
         )
+
+
+class FrozenPrices(s3mor.Storm):
+    def prices(self) -> Sequence[float]:
+        return self.A.entry_gains
+
+    def calls_per_test(self) -> int:
+        return 1
+
+
+class Geometric(s3mor.StormPlusPlus):
+    def guesses(self) -> list[int]:
+        return [2**i for i in range((self.max_visits - 1).bit_length() + 1)]
+
+
+def variations() -> None:
+    matrix = catalogue(*AMAZON)
+    stream = user(matrix, 0)
+    print("A subclass's time ÷ that of the class, on the million items (limit 2)")
+    for what, mine, ours in [
+        ("another swap rule", FrozenPrices(K, BOUND), s3mor.Storm(K, BOUND)),
+        ("geometric guesses", Geometric(K, 16, 1), s3mor.StormPlusPlus(K, BOUND, DELTA)),
+    ]:
+        took, unit = (seconds(partial(s3mor.run, a, stream)) for a in (mine, ours))
+        print(f"{what}: {mine!r} ÷ {ours!r} = {took / unit:.2f}")
+
+
+class FacilityLocation(s3mor.Objective):
+    def __init__(self, similarity: np.ndarray) -> None:
+        self.similarity, self.nearest = similarity, np.zeros(len(similarity))
+
+    def gain(self, item: s3mor.Item) -> float:
+        return np.maximum(self.similarity[item.position] - self.nearest, 0).sum()
+
+    def add(self, item: s3mor.Item) -> None:
+        self.nearest = np.maximum(self.nearest, self.similarity[item.position])
+
+    def copy(self) -> "FacilityLocation":
+        return copy.copy(self)
+
+
+def gains() -> None:
+    matrix = catalogue(1_500, 70, each=3)
+    stream, rows = user(matrix, 0, visits=5), matrix.toarray()
+    rows /= np.linalg.norm(rows, axis=1, keepdims=True)
+    options = {"skip": 2 / 3, "objective": FacilityLocation(rows @ rows.T)}
+    print("Facility location on 1,500 items, T=5, T′=50, δ=25: gains ÷ oracle calls (limit 1)")
+    print(f"{'':8}{'Storm(T)':>11}{'Storm(T′)':>11}{'Storm++':>11}")
+    for k in 1, 5, 10, 20:
+        storms = [s3mor.Storm(k, 5, **options), s3mor.Storm(k, 50, **options)]
+        results = [
+            s3mor.run(a, stream) for a in (*storms, s3mor.StormPlusPlus(k, 50, 25, **options))
+        ]
+        print(f"{f'k={k}':8}" + "".join(f"{r.evaluations / r.oracle_calls:11.2f}" for r in results))
 
 
 class Own(s3mor.Algorithm):
@@ -198,8 +249,7 @@ def own() -> None:
 
     print("A user's own shortlist of 100")
     compare("rcv1-stand-in", Counting(), Skipping(), "skip_below")
-    with warnings.catch_warnings(action="ignore"):  # that the default count is slow
-        compare("beer-stand-in", Own(), Counting(), "items_held")
+    compare("beer-stand-in", Own(), Counting(), "items_held")
 
 
 def peers() -> None:
@@ -249,7 +299,9 @@ def peers() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (passes, rules, live, swaps, own, peers)}
+    parts = {
+        part.__name__: part for part in (passes, rules, live, swaps, variations, gains, own, peers)
+    }
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {min(unknown)!r}. The parts are {', '.join(parts)}.")
     print(f"s3mor {s3mor.__version__}, Python {platform.python_version()}, {platform.machine()}")

@@ -1,12 +1,12 @@
 """Every item so far, in compact arrays: what LMGreedy and Likeliest pick from."""
 
 import math
-from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from s3mor.algorithms.base import Algorithm
 from s3mor.algorithms.greedy import GONE
@@ -47,30 +47,29 @@ class Archive:
         self.max_age, self.held = max_age, 0
         self.vocabulary = Vocabulary()
         self._epoch: Epoch = None
-        self._first = 0  # the items before it are too old
-        self._offsets, self._columns = array("q", [0]), array("i")
-        self._p, self._bounds = array("d"), array("d")
+        self._first = self._stop = 0  # the items before `first` are too old
+        self._offsets, self._columns = np.zeros(1, np.int64), np.zeros(0, np.int32)
+        self._p, self._bounds = np.zeros(0), np.zeros(0)  # all four have room to spare
         self._labels, self._positions, self._stamps = Joined(), Joined(), Joined()
 
     @property
     def arrays(self) -> Arrays:
-        offsets = np.asarray(self._offsets)
-        return offsets[:-1], offsets[1:], np.asarray(self._columns), np.asarray(self._p)
+        return self._offsets, self._offsets[1:], self._columns, self._p[: self._stop]
 
     @property
     def bounds(self) -> Floats:
-        return np.asarray(self._bounds)
+        return self._bounds[: self._stop]
 
     def extend(self, items: ItemBatch) -> int:
         """Let a batch arrive, and return the most items that were held meanwhile."""
         self.vocabulary, self._epoch = items.vocabulary, items.epoch
-        start, stop = items.offsets.item(0), items.offsets.item(-1)
-        self._offsets.frombytes(
-            (items.offsets[1:] + (len(self._columns) - start)).view(np.uint8).data
-        )
-        self._columns.frombytes(items.columns[start:stop].view(np.uint8).data)
-        self._p.frombytes(items.p.view(np.uint8).data)
-        self._bounds += array("d", [math.inf]) * len(items)
+        n, self._stop = self._stop, self._stop + len(items)
+        used, start, stop = self._offsets.item(n), items.offsets.item(0), items.offsets.item(-1)
+        ends = items.offsets[1:] + (used - start)
+        self._offsets = _written(self._offsets, n + 1, self._stop + 1, ends)
+        self._columns = _written(self._columns, used, ends.item(-1), items.columns[start:stop])
+        self._p = _written(self._p, n, self._stop, items.p)
+        self._bounds = _written(self._bounds, n, self._stop, math.inf)
         self._labels.extend(items.positions if items.ids is None else items.ids)
         self._positions.extend(items.positions)
         self.held += len(items)
@@ -92,9 +91,9 @@ class Archive:
             self.held -= int(np.count_nonzero(self.bounds[first : self._first] != GONE))
             self.bounds[first : self._first] = GONE
         if 2 * (old := self._first) > len(self):
-            start, self._first = self._offsets[old], 0
-            del self._offsets[:old], self._columns[:start], self._p[:old], self._bounds[:old]
-            np.asarray(self._offsets)[:] -= start
+            start, self._first, self._stop = self._offsets.item(old), 0, self._stop - old
+            self._offsets, self._columns = self._offsets[old:] - start, self._columns[start:].copy()
+            self._p, self._bounds = self._p[old:].copy(), self._bounds[old:].copy()
             for column in self._labels, self._positions, self._stamps:
                 column.drop_first(old)
 
@@ -118,12 +117,21 @@ class Archive:
         return bisect_left(range(1, len(stamps) + 1), True, key=too_many)
 
     def __len__(self) -> int:
-        return len(self._p)
+        return self._stop
 
     def __getitem__(self, i: int) -> Item:
-        columns = np.asarray(self._columns[self._offsets[i] : self._offsets[i + 1]])
+        columns = self._columns[self._offsets.item(i) : self._offsets.item(i + 1)].copy()
         label, position, stamp = self._labels[i], self._positions[i], float(self._stamps[i])
-        return Item(label, position, self._p[i], columns, self.vocabulary, stamp, self._epoch)
+        return Item(label, position, self._p.item(i), columns, self.vocabulary, stamp, self._epoch)
+
+
+def _written(array: NDArray[Any], start: int, stop: int, values: Any) -> NDArray[Any]:
+    """Write into an array from `start` up to `stop`, after doubling its room if that is needed."""
+    if stop > len(array):
+        old, array = array, np.zeros(max(stop, 2 * start), array.dtype)
+        array[:start] = old[:start]
+    array[start:stop] = values
+    return array
 
 
 class Joined:

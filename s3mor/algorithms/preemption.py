@@ -3,7 +3,7 @@
 import math
 
 from s3mor.algorithms.base import Algorithm
-from s3mor.items import Item, ItemBatch
+from s3mor.items import Item, ItemBatch, ItemList
 from s3mor.objectives.base import Objective
 from s3mor.rules import Rules
 
@@ -60,10 +60,16 @@ class Preemption(Algorithm):
             del S[max(good, key=good.__getitem__)]
         S.append(item)
         if len(S) == self.k:
-            shown = self.shown.uncounted()
-            self._needed = IMPROVEMENT * shown.value(S) / self.k
-            states = [shown.plus(S[:u] + S[u + 1 :]) for u in range(self.k)]
-            self._without = [(f, f.gain(u)) for f, u in zip(states, S, strict=True)]
+            self._leave_each_out()
+
+    def _leave_each_out(self) -> None:
+        before, after, without, value = self.shown.uncounted(), ItemList(self.S), [], 0.0
+        for u in self.S:
+            del after[0]
+            value += before.gain(u)
+            without.append((f := before.plus(after), f.gain(u)))
+            before.add(u)
+        self._without, self._needed = without, IMPROVEMENT * value / self.k
 
     def skip_ahead(self, items: ItemBatch, start: int) -> int:
         """Skip the items that would make no swap even if they had nothing in common with S."""
