@@ -7,6 +7,7 @@ import reprlib
 from array import array
 from bisect import bisect_right
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from numbers import Real
 from typing import Any, Protocol
 
@@ -185,15 +186,15 @@ class ItemBatch:
         self.vocabulary = vocabulary
         self.stamps = stamps  # None where the positions serve as times
         self.epoch = epoch
-        self.arrays: Arrays = offsets[:-1], offsets[1:], columns, p
+        self.arrays: Arrays = offsets, offsets[1:], columns, p
 
     @classmethod
     def of(cls, item: Item) -> ItemBatch:
         """Return a batch of one item."""
-        offsets, stamps = np.array([0, len(item.columns)], np.int64), np.array([item.stamp], float)
+        stamps = None if item.stamp is item.position else np.array([item.stamp], float)
         return cls(
-            offsets, item.columns, np.array([item.p]), [item.position], [item.label],
-            item.vocabulary, stamps, item.epoch,
+            _offsets_of_one(len(item.columns)), item.columns, np.array([item.p]), [item.position],
+            [item.label], item.vocabulary, stamps, item.epoch,
         )  # fmt: skip
 
     def between(self, start: int, stop: int) -> ItemBatch:
@@ -290,6 +291,11 @@ class Items(Protocol):
     def arrays(self) -> Arrays: ...
     def __len__(self) -> int: ...
     def __getitem__(self, i: int) -> Item: ...
+
+
+@lru_cache(maxsize=256)
+def _offsets_of_one(topics: int) -> Offsets:
+    return np.array([0, topics], np.int64)
 
 
 def same_stream(one: Vocabulary | None, other: Vocabulary | None) -> None:

@@ -63,7 +63,8 @@ class Archive:
     def extend(self, items: ItemBatch) -> int:
         """Let a batch arrive, and return the most items that were held meanwhile."""
         self.vocabulary, self._epoch = items.vocabulary, items.epoch
-        n, self._stop = self._stop, self._stop + len(items)
+        n, new = self._stop, len(items.p)
+        self._stop += new
         used, start, stop = self._offsets.item(n), items.offsets.item(0), items.offsets.item(-1)
         ends = items.offsets[1:] + (used - start)
         self._offsets = _written(self._offsets, n + 1, self._stop + 1, ends)
@@ -72,25 +73,23 @@ class Archive:
         self._bounds = _written(self._bounds, n, self._stop, math.inf)
         self._labels.extend(items.positions if items.ids is None else items.ids)
         self._positions.extend(items.positions)
-        self.held += len(items)
+        self.held += new
         if self.max_age == math.inf:
             self._stamps.extend(items.positions if items.stamps is None else items.stamps)
             return self.held
         self._stamps.extend(items.all_stamps())
-        most = self._fullest(len(items)) if len(items) > 1 else 0
-        self.expire(items.stamp(len(items) - 1))
+        most = self._fullest(new) if new > 1 else 0
+        self.expire(items.stamp(-1))
         return max(most, self.held)
 
     def expire(self, now: float) -> None:
         """Let the items go that are too old, and free their memory once they are the majority."""
         first, stamps = self._first, self._stamps
-        if first < len(self) and now - stamps[first] > self.max_age:
-            self._first = bisect_left(
-                stamps, -self.max_age, first, len(self), key=lambda t: t - now
-            )
-            self.held -= int(np.count_nonzero(self.bounds[first : self._first] != GONE))
-            self.bounds[first : self._first] = GONE
-        if 2 * (old := self._first) > len(self):
+        if first < self._stop and now - stamps[first] > self.max_age:
+            self._first = stop = self._first_fresh(now)
+            self.held -= int(np.count_nonzero(self._bounds[first:stop] != GONE))
+            self._bounds[first:stop] = GONE
+        if 2 * (old := self._first) > self._stop:
             start, self._first, self._stop = self._offsets.item(old), 0, self._stop - old
             self._offsets, self._columns = self._offsets[old:] - start, self._columns[start:].copy()
             self._p, self._bounds = self._p[old:].copy(), self._bounds[old:].copy()
@@ -104,6 +103,13 @@ class Archive:
             if i < len(self) and self._positions[i] == item.position:
                 self._bounds[i] = GONE
         self.held = int(np.count_nonzero(self.bounds != GONE))
+
+    def _first_fresh(self, now: float) -> int:
+        """Return the first item that is not too old. In live use, it is mostly the next one."""
+        stamps, first = self._stamps, self._first + 1
+        if first == self._stop or now - stamps[first] <= self.max_age:
+            return first
+        return bisect_left(stamps, -self.max_age, first, self._stop, key=lambda stamp: stamp - now)
 
     def _fullest(self, new: int) -> int:
         """Return the most items that were fresh together when one of the last `new` arrived."""

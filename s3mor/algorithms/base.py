@@ -3,7 +3,7 @@
 import copy
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
 from numbers import Real
@@ -212,7 +212,7 @@ class Algorithm(Rebuildable):
         its id is banned. If you override it, and hold more in mid-batch than at the end, say so
         with :meth:`note_peak`.
         """
-        clock, start, length = self._clock, 0, len(items)
+        clock, start, length = self._clock, 0, len(items.p)
         while start < length and (start := self.skip_ahead(items, start)) < length:
             item, start = items[start], start + 1
             clock.now = item.stamp
@@ -285,8 +285,9 @@ class Algorithm(Rebuildable):
 
     def deliver(self, items: ItemBatch) -> None:
         """Take in a batch, as :meth:`add` does one item."""
-        same_stream(items.vocabulary, self._clock.vocabulary or items.vocabulary)
-        if self._states(len(items)) * (topics := len(items.vocabulary.names)) > MAX_STATE:
+        if items.vocabulary is not self._clock.vocabulary:
+            same_stream(items.vocabulary, self._clock.vocabulary or items.vocabulary)
+        if self._states(len(items.p)) * (topics := len(items.vocabulary.names)) > MAX_STATE:
             raise ValueError(
                 f"{self!r} on {topics:,} topics would need more numbers "
                 f"than the limit of {MAX_STATE:,}"
@@ -327,19 +328,24 @@ class Algorithm(Rebuildable):
         return done
 
     def _deliver(self, items: ItemBatch) -> None:
-        """Under an age limit, cut the batch wherever an item that is held may grow too old."""
-        clock, start, length = self._clock, 0, len(items)
+        clock = self._clock
         clock.vocabulary, clock.epoch = items.vocabulary, items.epoch
-        clock.arrived = max(clock.arrived, items.positions[-1] + 1)
-        while start < length:
-            stop = length
-            if clock.max_age < math.inf:
-                oldest = self._advance(items.stamp(start))
-                stop = max(start + 1, items.count_within(oldest, clock.max_age))
-            self.on_items(items if stop - start == length else items.between(start, stop))
+        if clock.arrived <= (last := items.positions[-1]):
+            clock.arrived = last + 1
+        for stretch in (items,) if clock.max_age == math.inf else self._stretches(items):
+            self.on_items(stretch)
             self.note_peak()
+        clock.now = items.stamp(-1)
+
+    def _stretches(self, items: ItemBatch) -> Iterator[ItemBatch]:
+        """Cut a batch wherever an item that is held may grow too old, and let that item go."""
+        start, length = 0, len(items.p)
+        while start < length:
+            oldest, stop = self._advance(items.stamp(start)), start + 1
+            if stop < length:
+                stop = max(stop, items.count_within(oldest, self._clock.max_age))
+            yield items if stop - start == length else items.between(start, stop)
             start = stop
-        clock.now = items.stamp(length - 1)
 
     def _serve(self, stamp: float) -> list[Item]:
         clock, tally = self._clock, self.tally

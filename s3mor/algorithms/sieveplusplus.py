@@ -63,8 +63,9 @@ class SievePlusPlus(Algorithm):
     ) -> None:
         super().__init__(k, objective=objective, rules=rules)
         self.epsilon = _validate.fraction("epsilon", epsilon)
+        self._most_sieves = math.log(2 * self.k) / math.log1p(self.epsilon)
         cause = f"k={k} and epsilon={epsilon}"
-        _validate.within_limit(cause, self._states(0), "sieves", MAX_SIEVES)
+        _validate.within_limit(cause, self._most_sieves, "sieves", MAX_SIEVES)
         self._restart()
 
     def _restart(self) -> None:
@@ -131,7 +132,7 @@ class SievePlusPlus(Algorithm):
             self._open = [sieve for sieve in self.sieves.values() if len(sieve.items) < self.k]
 
     def _states(self, arriving: int) -> float:
-        return math.log(2 * self.k) / math.log1p(self.epsilon)
+        return self._most_sieves
 
 
 def _powers_between(base: float, low: float, high: float) -> range:
