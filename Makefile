@@ -44,6 +44,7 @@ figures: $(READY) ## Compute the paper's figures from nothing, into _build/figur
 
 benchmark: $(READY) ## Print the speed and memory ratios
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/release.py
 	$(BIN)/python benchmarks/reranking.py
 
 set-repo: ## Write the repository's address, URL=..., wherever it is needed

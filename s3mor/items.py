@@ -240,7 +240,10 @@ class ItemBatch:
 
 
 class ItemList:
-    """A list of items that also keeps their arrays, so that a kernel can loop over it."""
+    """A list of items that also keeps their arrays, so that a kernel can loop over it.
+
+    It has ``append``, ``del``, ``len`` and indexing.
+    """
 
     def __init__(self, items: Iterable[Item] = ()) -> None:
         self.items: list[Item] = []

@@ -101,7 +101,7 @@ class Algorithm(Rebuildable):
     ) -> None:
         self.k = _validate.positive_integer("k", k)
         self.rules, self.tally = checked_rules(rules), Tally()
-        self.shown = metered(objective, self.tally)
+        self.shown: Objective = metered(objective, self.tally)
         self._clock, self._guard, self._vocabulary = Clock(self.rules), Guard(), Vocabulary()
 
     # The steps
@@ -187,22 +187,25 @@ class Algorithm(Rebuildable):
     def skip_ahead(self, items: ItemBatch, start: int) -> int:
         """Return the index of the next item that must reach :meth:`on_item`, or else the length.
 
-        By default, this applies :meth:`skip_below`. Override it to measure gains against another
-        set, with :meth:`Objective.first_reaching`, or to count other calls for a skipped item.
+        By default, this applies :meth:`skip_below`. Override it to count other calls for a skipped
+        item, with :meth:`pass_over`, or to measure its gain against another set than `shown`.
         """
         if type(self).skip_below is Algorithm.skip_below:
             return start
         clock, bar = self._clock, self.skip_below()
         if not isinstance(bar, float | Real) or math.isnan(bar):
             raise TypeError(f"{type(self).__name__}.skip_below must return a number, not {bar!r}")
-        stop = start
-        if bar > 0 and not clock.ruled_out:
-            calls = self.tally.calls
-            stop = self.shown.first_reaching(items, start, float(bar))
-            self.tally.calls = calls + stop - start
+        stop = start if clock.ruled_out else self.pass_over(items, start, float(bar))
         watched = clock.max_age < math.inf and type(self).on_expiry is Algorithm.on_expiry
         if watched and stop < len(items):
             clock.unskipped.append(items.stamp(stop))
+        return stop
+
+    def pass_over(self, items: ItemBatch, start: int, bar: float, calls_each: int = 1) -> int:
+        """Return the index of the next item whose gain reaches `bar`, and count those before it."""
+        calls = self.tally.calls
+        stop = self.shown.first_reaching(items, start, bar) if bar > 0 else start
+        self.tally.calls = calls + (stop - start) * calls_each
         return stop
 
     def on_items(self, items: ItemBatch) -> None:

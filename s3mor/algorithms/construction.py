@@ -44,6 +44,10 @@ class Rebuildable(metaclass=Remembering):
     def clone(self, **changes: Any) -> Self:
         """Return a new algorithm, made from the same arguments but for the keywords given here."""
         args, kwargs = _copied(self.recipe.args, self.recipe.kwargs)
+        if changes:  # some of which may have been given by position
+            call = type(self).__signature__.bind_partial(*args)
+            call.arguments |= {name: changes.pop(name) for name in changes.keys() & call.arguments}
+            args = call.args
         twin = type(self)(*args, **kwargs | changes)
         for name, value in self.recipe.changes.items():
             setattr(twin, name, copy.deepcopy(value))

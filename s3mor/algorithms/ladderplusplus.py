@@ -111,13 +111,13 @@ class LadderPlusPlus(Algorithm):
 
     def skip_ahead(self, items: ItemBatch, start: int) -> int:
         """Skip the items that do not beat the lowest score, up to the one that opens a pool."""
-        pool, calls = self._pools[-1], self.tally.calls
-        stop = self.shown.first_reaching(items, start, math.nextafter(pool.low, math.inf))
-        if self._period < math.inf and items.stamp(stop - 1) - pool.opened >= self._period:
-            age = lambda i: items.stamp(i) - pool.opened  # noqa: E731
-            stop = bisect_left(range(stop), self._period, start, key=age)
-        self.tally.calls = calls + stop - start
-        return stop
+        pool = self._pools[-1]
+        if items.stamp(-1) - pool.opened >= self._period:
+            opens = bisect_left(
+                range(len(items)), self._period, key=lambda i: items.stamp(i) - pool.opened
+            )
+            items = items.between(0, max(start, opens))
+        return self.pass_over(items, start, math.nextafter(pool.low, math.inf))
 
     def on_visit(self) -> list[Item]:
         return self.pick_greedily(item for pool in self._pools for item in pool.items)

@@ -75,10 +75,8 @@ class Preemption(Algorithm):
         """Skip the items that would make no swap even if they had nothing in common with S."""
         if len(self.S) < self.k:
             return start
-        bar, calls = min(loss for _, loss in self._without) + self._needed, self.tally.calls
-        stop = self.shown.first_reaching(items, start, bar)
-        self.tally.calls = calls + (stop - start) * (self.k + 1)
-        return stop
+        bar = min([loss for _, loss in self._without]) + self._needed
+        return self.pass_over(items, start, bar, calls_each=self.k + 1)
 
     def on_visit(self) -> list[Item]:
         slate, self.S = self.S, []

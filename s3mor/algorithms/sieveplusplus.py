@@ -93,11 +93,9 @@ class SievePlusPlus(Algorithm):
     def skip_ahead(self, items: ItemBatch, start: int) -> int:
         """Skip the items that neither raise Δ nor reach the lowest open threshold."""
         self._move_thresholds()  # as `on_item` would for a skipped item
-        lowest, calls = self._open[0].threshold if self._open else math.inf, self.tally.calls
+        lowest = self._open[0].threshold if self._open else math.inf
         bar = min(lowest, math.nextafter(self._best_single, math.inf))
-        stop = self.shown.first_reaching(items, start, bar)
-        self.tally.calls = calls + (stop - start) * (1 + len(self._open))
-        return stop
+        return self.pass_over(items, start, bar, calls_each=1 + len(self._open))
 
     def on_visit(self) -> list[Item]:
         self.tally.calls += len(self.sieves)

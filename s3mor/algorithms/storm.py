@@ -1,6 +1,5 @@
 """Storm: one candidate slate for each visit that may come, kept up by swaps."""
 
-import math
 import random
 from collections.abc import Sequence
 from operator import attrgetter

@@ -18,7 +18,8 @@ class Objective(ABC):
     may be added several times: each time is a new copy, as when it is shown again.
 
     The methods from :meth:`value` on are loops over those two. Algorithms do their heavy work
-    through them, and :class:`ExpectedCoverage` has them compiled.
+    through them, and :class:`ExpectedCoverage` has them compiled. The last four take the batch
+    that a shortcut of :class:`Algorithm` is given, or an :class:`~s3mor.items.ItemList`.
 
     Examples
     --------
@@ -91,8 +92,8 @@ class Objective(ABC):
     def top_gains(self, items: Items, bounds: Any, count: int, among: Any = None) -> list[int]:
         """Return the indices of the `count` largest gains, in order: the earliest first, of equals.
 
-        `bounds` has an upper bound on each gain, or −1 to leave an item out. Each gain that has to
-        be computed replaces its bound. `among` may restrict the search to some ascending indices.
+        The array `bounds` has an upper bound on each gain, or −1 to leave an item out, and is
+        tightened on the way. The array `among` may restrict the search to some ascending indices.
         """
         leaders = [(-1.0, 1)] * count  # a heap of (gain, -index), with the last-placed on top
         for i in range(len(items)) if among is None else among.tolist():

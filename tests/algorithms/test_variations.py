@@ -109,4 +109,5 @@ def test_a_repr_is_the_call_that_made_it():
             super().__init__(*given, **options)
 
     assert repr(s3mor.Storm(1, 2, swap_factor=1.5)) == "Storm(k=1, max_visits=2, swap_factor=1.5)"
+    assert repr(s3mor.Storm(1, 2).clone(k=3, seed=4)) == "Storm(k=3, max_visits=2, seed=4)"
     assert repr(Open(1, 2, seed=3)) == "Open(1, 2, seed=3)"
