@@ -119,6 +119,8 @@ def read_feed(
         raise ValueError(f"arrival must be 'first-click', 'start' or None, not {arrival!r}")
     orders = _orders(day_first, year_first)
     item_names, needed = names_by_role(topics, **({} if arrival else {"time": time}), id=id, p=p)
+    if arrival and merge_items:  # the rows' own times, if they have any, say which came later
+        item_names["revised"] = str(time)
     if header is False and str(user).isdecimal() != item_names["topics"].isdecimal():
         header = str(user).isdecimal(), not str(user).isdecimal()  # the other's columns have names
     how = _pair("encoding", encoding), _pair("delimiter", delimiter), _pair("header", header)
@@ -165,6 +167,9 @@ def read_feed(
         published = _first_clicks(things, seen, when, firsts)
     else:
         published = np.full(len(firsts), when.min()) if dated is None else dated
+    if revised := Problems().attempt(things, "revised", read_times, "revised", orders[0], zone):
+        later = revised.utc > merging.merged(firsts, matrix, revised.utc, None).times[firsts]
+        published = np.where(later, np.maximum(published, revised.utc), published)
     del log  # its text is most of the memory
 
     merged = merging.merged(firsts, matrix, published, chances)

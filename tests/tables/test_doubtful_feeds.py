@@ -157,7 +157,8 @@ def test_rows_that_agree_are_one_item(read):
 )
 def test_a_merged_item_that_knows_the_future_is_marked(read, row, leaks):
     items = f"id,topics,time,p\na,x,2024-05-13,0.5\nb,x,2024-05-13,0.5\n{row}"
-    assert ("line 4" in read(items, merge_items=True).hindsight) == leaks
+    for arrival in None, "first-click", "start":
+        assert ("line 4" in read(items, merge_items=True, arrival=arrival).hindsight) == leaks
 
 
 @pytest.mark.parametrize("zoned", ["2024-05-13T17:00+09:00", "1715587200"])
