@@ -131,25 +131,24 @@ def _of_unix_time(table: Table, role: str, numbers: Any) -> Times:
 
 
 def _of_texts(table: Table, role: str, order: str | None) -> tuple[Times, Any]:
-    codes, values = pd.factorize(table.cells[role])
-    cells = [str(value).strip() for value in values.tolist()]
+    cells = [str(value).strip() for value in table.cells[role].tolist()]
     texts = pd.Series(cells, dtype=object)
     zoned = np.array([bool(ZONED.search(text, max(10, len(text) - 7))) for text in cells])
     iso = np.array([bool(ISO.match(text)) for text in cells])
     times = _parsed(texts.where(iso), "ISO8601", zoned)
     if (rest := np.isnat(times)).any():
-        parts = texts[rest].str.extract(DATE_AND_CLOCK).fillna({0: "", 1: "0:00", 2: ""})
+        codes, others = pd.factorize(texts[rest])
+        parts = pd.Series(others).str.extract(DATE_AND_CLOCK).iloc[codes]
+        parts = parts.fillna({0: "", 1: "0:00", 2: ""})
         clocks, zoned[rest] = _clocks(parts[1])
         readings = _dates(parts[0] + " " + parts[2], order)
         (best, days), *rivals = readings.items()
         for rival, other in rivals:
             unsure = np.zeros(len(texts), bool)
             unsure[rest] = (other != days) & ~np.isnat(other) & ~np.isnat(days).any()
-            table.refuse(
-                role, unsure[codes], f"may have its {best} or its {rival} first; use {ORDER}"
-            )
+            table.refuse(role, unsure, f"may have its {best} or its {rival} first; use {ORDER}")
         times[rest] = days + clocks
-    return times[codes], zoned[codes]
+    return times, zoned
 
 
 def _dates(texts: pd.Series, order: str | None) -> dict[str, Times]:
@@ -175,17 +174,22 @@ def _clocks(texts: pd.Series) -> tuple[Any, Any]:
     codes, clocks = pd.factorize(texts)
     clocks = pd.Series(clocks).str.strip()
     zoned = clocks.str.contains(ZONED).to_numpy()
-    times = _parsed("1970-01-01 " + clocks, "mixed", zoned)
+    times = _parsed("1970-01-01 " + clocks, "ISO8601", zoned)
+    rest = np.isnat(times)  # such as 2:30 PM, which takes far longer
+    times[rest] = _parsed("1970-01-01 " + clocks[rest], "mixed", zoned[rest])
     return (times - np.datetime64("1970-01-01"))[codes], zoned[codes]
 
 
 def _parsed(texts: pd.Series, form: str, zoned: Any = False) -> Times:
     """Return NaT where `form` does not fit. pandas 2 would lend a zone to the next rows."""
-    with_zone, without = (
-        _in_utc(pd.to_datetime(texts.where(rows), "coerce", utc=True, format=form, cache=False))
-        for rows in (np.broadcast_to(zoned, len(texts)), ~np.broadcast_to(zoned, len(texts)))
+    times, zoned = (
+        np.full(len(texts), np.datetime64("NaT", "us")),
+        np.broadcast_to(zoned, len(texts)),
     )
-    return np.where(zoned, with_zone, without)
+    for rows in filter(np.any, (zoned, ~zoned)):
+        own = pd.to_datetime(texts[rows], "coerce", utc=True, format=form, cache=False)
+        times[rows] = _in_utc(own)
+    return times
 
 
 def _in_utc(times: pd.Series) -> Times:

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cache
 from itertools import chain, pairwise
 from typing import Any
 
@@ -14,10 +15,11 @@ from s3mor.tables.cells import NO_FLAG, flag, is_flag, is_nothing
 from s3mor.tables.columns import Table, as_text, option, tidy
 from s3mor.tables.lists import DICT, SEPARATORS, list_members
 
-Topics = list[Hashable]
+Topics = Sequence[Hashable]
 
 TAG = re.compile(r"(?:<|&lt;)((?:(?!&[lg]t;)[^<>])++)(?:>|&gt;)\s*")
 TAGS = re.compile(f"(?:{TAG.pattern})+")
+PLAIN = re.compile(r"[^][{}()<&\n]*")
 BRACKETED = re.compile(r"[\[({][^\[\](){}]*[\])}]")
 NO_TOPIC = re.compile(r"(?i)\(no .+\)|no (genre|topic|tag|category)s?( listed)?|unknown")
 BIT = re.compile(r"(?i)[01](\.0*)?|true|false")
@@ -26,9 +28,10 @@ OTHER_JOINERS = "/+&:·、，； "  # the blank comes last, as it may stand arou
 SAY = f"say what joins topics with {option('topic_separator')}"
 WHOLE = 'to keep each cell whole, give --topic-separator ""'
 ONE_HOT = f"list only the item's own topics, or give each topic a column of 1 and 0; or {WHOLE}"
+NO_LIST = f"is a dict, not a list; {ONE_HOT}"
 
 
-def topic_matrix(table: Table, separators: str | None) -> tuple[sparse.csr_array, Topics]:
+def topic_matrix(table: Table, separators: str | None) -> tuple[sparse.csr_array, list[Hashable]]:
     """Return the matrix of items by topics, and the names of its columns."""
     roles = [role for role in table.found if role.startswith("topics")]
     number: dict[Hashable, int] = {}
@@ -75,21 +78,25 @@ def _split(
     if separators and separators != "><" and any(separators in text for text in texts):
         marks = [separators.strip() or separators]  # such as ", " or "->", which is meant whole
 
+    name = cache(lambda text: " ".join(text.split()))  # so that each is stored once
+
     def split(cell: Any) -> Topics:
-        if isinstance(cell, Mapping) or (separators != "" and DICT.match(str(cell))):
-            raise ValueError(f"is a dict, not a list; {ONE_HOT}")
         if not isinstance(cell, str):
-            return _named(_objects(cell))
-        parts = None if separators == "" else list_members(cell)
-        if tagged and TAGS.fullmatch(cell):
-            parts = TAG.findall(cell)
+            return [t for t in _objects(cell, name) if t != ""]
+        parts = None
+        if separators != "" and not PLAIN.fullmatch(cell):
+            if DICT.match(cell):
+                raise ValueError(NO_LIST)
+            parts = TAG.findall(cell) if tagged and TAGS.fullmatch(cell) else list_members(cell)
+            if parts is None and not told:
+                _refuse_unsplit(cell)
         if parts is None:
-            parts = [] if _is_no_topic(cell) else [cell]
             if not told:
                 _learn(cell, marks)
+            parts = [] if is_nothing(cell) else [cell]
             for mark in marks:
                 parts = [piece for part in parts for piece in part.split(mark)]
-        return _named(parts)
+        return tuple(filter(None, map(name, parts)))
 
     rows = table.parse_distinct(role, codes, cells, split)
     # Among other topics, "null" and "nan" are tags, as on a site for programmers.
@@ -110,23 +117,22 @@ def _split(
     return rows
 
 
-def _named(parts: list[Any]) -> Topics:
-    names = [" ".join(part.split()) if isinstance(part, str) else part for part in parts]
-    return [name for name in names if name != ""]
-
-
 def _is_no_topic(text: str) -> bool:
     return is_nothing(text) or bool(NO_TOPIC.fullmatch(text))
 
 
 def _learn(cell: str, marks: list[str]) -> None:
-    """Add the cell's separator to `marks`, and refuse a cell that one mark does not split."""
+    """Add the cell's separator to `marks`, which may hold only one."""
     marks += [mark for mark in SEPARATORS if mark in cell and mark not in marks]
-    unclosed = cell.startswith("[") and ("]" not in cell or cell.startswith(("[[", "[{")))
-    if unclosed or any(mark in part for part in BRACKETED.findall(cell) for mark in marks):
-        raise ValueError(f"has brackets, but is not a whole, flat list; {SAY}")
     if len(marks) > 1:
         raise ValueError(f"is in a column with both {marks[0]!r} and {marks[1]!r}; {SAY}")
+
+
+def _refuse_unsplit(cell: str) -> None:
+    """Refuse a cell that is no list, and that a separator would not split rightly either."""
+    unclosed = cell.startswith("[") and ("]" not in cell or cell.startswith(("[[", "[{")))
+    if unclosed or set(SEPARATORS) & set("".join(BRACKETED.findall(cell))):
+        raise ValueError(f"has brackets, but is not a whole, flat list; {SAY}")
     if "\n" in cell:
         raise ValueError(f"runs on to another line; close its quote, or {SAY}")
 
@@ -159,10 +165,13 @@ def _other_joiner(names: set[str]) -> str | None:
     return None
 
 
-def _objects(cell: Any) -> Topics:
+def _objects(cell: Any, name: Callable[[str], str]) -> Topics:
     """Return the topics in a DataFrame's cell that is not text: a collection, or just one."""
+    if isinstance(cell, Mapping):
+        raise ValueError(NO_LIST)
     topics = list(cell) if isinstance(cell, Iterable) and not isinstance(cell, bytes) else [cell]
     if not all(isinstance(t, Hashable) and not pd.isna(t) for t in topics):
         raise ValueError("holds a topic that is missing, or is itself a list")
     topics = [pd.Timestamp(t) if isinstance(t, np.datetime64) else t for t in topics]
-    return [tidy(t.item() if isinstance(t, np.generic) else t) for t in topics]
+    topics = [t.item() if isinstance(t, np.generic) else t for t in topics]
+    return [name(tidy(t)) if isinstance(t, str) else t for t in topics]
