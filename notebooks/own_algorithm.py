@@ -328,9 +328,12 @@ print(f"TopGains {before:.2f}, Rescored {after:.2f}, Shortlist {rival:.2f}")
 # |---|---|---|
 # | the swap rule | `Storm` | `prices` |
 # | the guesses | `StormPlusPlus` | `guesses` |
-# | what a visit shows | either | `on_visit`, using `stored_items()` |
+# | what a visit shows | either | `on_visit` |
 #
-# Here are the first two. In `Frozen`, a stored item keeps the gain that it entered with, in place of its current $\nu$. In `Geometric`, the guesses
+# A new `on_visit` can choose among `self.stored_items()`. It should still call `super().on_visit()`, which uses up a set.
+# {ref}`Who wins, and why <who-wins>` has an example.
+#
+# Here are the first two kinds. In `Frozen`, a stored item keeps the gain that it entered with, in place of its current $\nu$. In `Geometric`, the guesses
 # grow by a factor `base`, in place of a step $\delta$. The paper's guarantees do not cover either.
 
 
