@@ -263,16 +263,16 @@ with commentary() as write:
 # chose.
 #
 # ````{prf:proof}
-# Storm($g$) still has an active set at each visit, since $g \ge T$. The second line below is
-# {prf:ref}`problem-lem-sum`.
+# Storm($g$) still has an active set at each visit, since $g \ge T$. Line 1 below uses monotonicity, and line 2 is
+# {prf:ref}`problem-lem-sum`. Line 3 uses submodularity, and line 4 the choice of $S_t$.
 #
 # ```{math}
 # :label: eq-half-of-guess
 # \begin{aligned}
-# f(P) &\le f(S + P) && \text{monotonicity} \\
-#      &\le f(S) + \textstyle\sum_{t} f(P_t \mid S) && \text{submodularity} \\
-#      &\le f(S) + \textstyle\sum_{t} f(P_t \mid S_{\le t-1}) && \text{submodularity} \\
-#      &\le f(S) + \textstyle\sum_{t} f(S_t \mid S_{\le t-1}) && \text{the choice of } S_t \\
+# f(P) &\le f(S + P) \\
+#      &\le f(S) + \textstyle\sum_{t} f(P_t \mid S) \\
+#      &\le f(S) + \textstyle\sum_{t} f(P_t \mid S_{\le t-1}) \\
+#      &\le f(S) + \textstyle\sum_{t} f(S_t \mid S_{\le t-1}) \\
 #      &= 2 f(S).
 # \end{aligned}
 # ```
