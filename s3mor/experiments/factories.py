@@ -12,7 +12,7 @@ from s3mor.algorithms.sieveplusplus import SievePlusPlus
 from s3mor.algorithms.storm import Storm
 from s3mor.algorithms.stormplusplus import StormPlusPlus
 from s3mor.experiments.setting import Factory, Setting, memory_of
-from s3mor.experiments.variants import Reminded
+from s3mor.experiments.variants import GreedyAtVisit, Reminded
 
 
 def _skip(setting: Setting) -> float:
@@ -25,13 +25,17 @@ def _problem(setting: Setting) -> dict[str, Any]:
     return objective | ({"rules": setting.rules} if setting.rules.forbids_anything else {})
 
 
+def _storms(kind: type[StormPlusPlus], **options: Any) -> Factory:
+    return lambda s: kind(
+        s.k, s.max_visits, s.delta, _skip(s), seed=s.seed, **options, **_problem(s)
+    )
+
+
 ALGORITHMS: Mapping[str, Factory] = {
     "LMGreedy": lambda s: LMGreedy(s.k, None if s.exact else 0.1, seed=s.seed, **_problem(s)),
     "Storm(T)": lambda s: Storm(s.k, s.visits, _skip(s), seed=s.seed, **_problem(s)),
     "Storm(T′)": lambda s: Storm(s.k, s.max_visits, _skip(s), seed=s.seed, **_problem(s)),
-    "Storm++": lambda s: StormPlusPlus(
-        s.k, s.max_visits, s.delta, _skip(s), seed=s.seed, **_problem(s)
-    ),
+    "Storm++": _storms(StormPlusPlus),
     "Sieve++": lambda s: SievePlusPlus(s.k, s.epsilon, **_problem(s)),
     "Preemption": lambda s: Preemption(s.k, **_problem(s)),
     "Ladder++": lambda s: LadderPlusPlus(s.k, memory_of(s), **_problem(s)),
@@ -45,6 +49,11 @@ TWO_SLATES: Mapping[str, Factory] = {
 }
 EVERY = {**ALGORITHMS, **TWO_SLATES}
 REMINDED: Mapping[str, Factory] = {"Sieve++, reminded": lambda s: Reminded(EVERY["Sieve++"](s))}
+REPAIRED: Mapping[str, Factory] = {
+    "Storm++, factor 1.25": _storms(StormPlusPlus, swap_factor=1.25),
+    "Storm++, greedy": _storms(GreedyAtVisit),
+    "Storm++, both changes": _storms(GreedyAtVisit, swap_factor=1.25),
+}
 
 
 def named(*names: str) -> Mapping[str, Factory]:

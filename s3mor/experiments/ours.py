@@ -8,7 +8,7 @@ from typing import Any
 
 from s3mor.data import Feed
 from s3mor.experiments.experiment import Experiment, Study
-from s3mor.experiments.factories import EVERY, REMINDED, TWO_SLATES, named
+from s3mor.experiments.factories import EVERY, REMINDED, REPAIRED, TWO_SLATES, named
 from s3mor.experiments.outliers import Trimmed, WithOutliers
 from s3mor.experiments.paper import BASELINES, BY_K, BY_VISITS, LOOSE, PAPER, STORMS, TIGHT
 from s3mor.experiments.scenarios import (
@@ -120,6 +120,17 @@ EXPERIMENTS: Mapping[str, Experiment] = {
         named("Storm++", "Sieve++"),
         scenarios=[Trimmed(0), Trimmed(200)],
         only=["movielens", "reuters", "bibtex"],
+    ),
+    # Two changes to Storm++, with the skip and as proved
+    "repairs": Experiment(
+        BY_K + BY_VISITS,
+        {**named("LMGreedy", "Sieve++", "Ladder++", "Shortlist", "Storm++"), **REPAIRED},
+        own_settings=dict.fromkeys(
+            ["Storm++", *REPAIRED],
+            [both for s in BY_K + BY_VISITS for both in s.vary(exact=[False, True])],
+        ),
+        users=10,
+        stand_ins=False,
     ),
     # A baseline that ignores what was shown
     "blind": Study(

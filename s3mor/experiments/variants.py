@@ -1,8 +1,9 @@
-"""Algorithms with one rule changed, to find out what that rule costs. None has a guarantee."""
+"""Algorithms with one rule changed, to find out what that rule costs."""
 
 from typing import Any
 
 from s3mor.algorithms.base import Algorithm
+from s3mor.algorithms.stormplusplus import StormPlusPlus
 from s3mor.items import Item, ItemBatch
 
 
@@ -44,9 +45,16 @@ class Reminded(Wrapper):
         super().__init__(inner)
         self._seen: dict[Item, Any] = {}
 
-    def on_visit(self) -> list[Item]:
-        slate = super().on_visit()
+    def on_shown(self, slate: list[Item]) -> None:
         self._seen |= dict.fromkeys(slate)
         for item in filter(self.inner.allowed, self._seen):
             self.on_item(item)
-        return slate
+
+
+class GreedyAtVisit(StormPlusPlus):
+    """Storm++ that picks each slate greedily from its stored items: see *Who wins, and why*."""
+
+    def on_visit(self) -> list[Item]:
+        stored = self.stored_items()  # first, since the visit may drop a Storm
+        super().on_visit()
+        return self.pick_greedily(stored)
