@@ -42,7 +42,7 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 #
 # - **The cause.** Storm++ wins when a few items are far better than the rest, and none of our large sets has such items.
 #   That explains a part of the disagreement, and we cannot confirm it without the paper's data.
-# - **The remedy.** With two small changes, Storm++ beats Sieve++ on our data too, and it keeps a guarantee.
+# - **The remedy.** With {ref}`two small changes <who-wins-repairs>`, Storm++ beats Sieve++ on our data too. It keeps a guarantee and needs no more memory, but it answers a visit more slowly.
 #
 # The chapter ends with a table of {ref}`which algorithm to use <which-algorithm>`.
 
@@ -53,18 +53,20 @@ import pandas as pd
 
 import s3mor
 from s3mor.data import load
-from s3mor.experiments import load_rows
+from s3mor.experiments import Setting, load_rows
+from s3mor.experiments.factories import REPAIRED
 from s3mor.experiments.outliers import WithOutliers
 from s3mor.experiments.paired import by_algorithm, interval, lead
 from s3mor.experiments.paper import STORMS
 from s3mor.plots import table, use_style
 from s3mor_book.notes import commentary, expect
-from s3mor_book.prose import span, titled
+from s3mor_book.prose import listed, span, titled
 from s3mor_book.who_wins import draw_map
 
 use_style()
 RECOMPUTE = False  # True recomputes every user, which takes some minutes
-names = ["outliers", "outliers-real", "outliers-amazon", "memory", "blind"]
+names = ["outliers", "outliers-real", "outliers-amazon"]
+names += ["memory", "blind", "repairs"]
 rows = {name: load_rows(name, recompute=RECOMPUTE) for name in names}
 
 
@@ -93,7 +95,7 @@ draw_map(on_map, visits=10)
 
 # %% tags=["remove-input", "hide-output"]
 # The numbers behind the figure
-table(on_map["mean"].unstack(), 0)
+table(on_map["mean"].unstack("outlier_topics").rename_axis(columns=None), 0)
 
 # %% [markdown]
 # (who-wins-repeats)=
@@ -142,7 +144,7 @@ for row in rows["outliers"].query(at).itertuples():
 # We test the explanation in both directions. Reuters is the real catalogue on which Storm++ {ref}`does best <fig-headline>`. Most of its stories have one topic, and a few have up to 15.
 # If those are the cause, then trimming them should take the win away. So we cut the 200 richest items of a catalogue down to three topics each.
 #
-# BibTeX is a real catalogue that we use only here. Katakis, Tsoumakas and Vlahavas (2008) collected its bibliography entries, which have about two tags each, and up to 28.
+# {ref}`BibTeX <datasets>` is a real catalogue that we use only here. Katakis, Tsoumakas and Vlahavas (2008) collected its bibliography entries, which have about two tags each, and up to 28.
 # If outliers are enough, then Storm++ should win on it. MovieLens, whose films have at most ten genres, is the control. The table gives the lead of Storm++ over Sieve++, in per cent.
 
 # %% tags=["hide-input"]
@@ -243,6 +245,148 @@ with commentary() as write:
 
 # %% [markdown]
 # We could not get {ref}`the authors' code or data <cite>`. Anyone who has their data can settle the question by {ref}`running our experiments on it <data-papers-six>`.
+#
+# (who-wins-repairs)=
+# ## Two changes that let Storm++ win
+#
+# Whatever the data, Storm++ gives up coverage in two places. Both are easy to change.
+#
+# 1. **Choose at the visit.** Storm++ holds hundreds of good items, but it can only show a slate that one of its Storms prepared in advance.
+#    Let it pick $k$ items greedily from all that it holds. Its Storms go on exactly as before.
+# 2. **Swap sooner.** A Storm takes a new item only if it gains twice the $\nu$ of the copy that it would evict, so it refuses real improvements.
+#    We lower that factor to 1.25, a value that we did not tune.
+#
+# The second change is the argument `swap_factor`. The first is this subclass.
+
+
+# %%
+class GreedyAtVisit(s3mor.StormPlusPlus):
+    def on_visit(self):
+        stored = self.stored_items()  # first, since the visit may drop a Storm
+        super().on_visit()  # each Storm proposes a slate, as before
+        f, slate = self.shown.copy(), []
+        while stored and len(slate) < self.k:
+            best = max(stored, key=f.gain)
+            stored.remove(best)
+            f.add(best)
+            slate.append(best)
+        return slate
+
+
+swap_factor = 1.25  # try 2
+films = load("movielens").stream(user=0, visits=5)
+repaired = GreedyAtVisit(k=5, max_visits=15, delta=5, swap_factor=swap_factor)
+for algorithm in s3mor.StormPlusPlus(k=5, max_visits=15, delta=5), repaired:
+    covered = s3mor.run(algorithm, films).coverage
+    print(f"{type(algorithm).__name__} covers {covered:.1f} topics.")
+
+# %% [markdown]
+# ```{prf:theorem} Storm++, choosing at the visit
+# :label: thm-repairs
+#
+# Let the swap factor be $1 + \beta$, with $\beta > 0$, and let $C = 2 + \beta + 1/\beta$. Without the skip, on any stream with at most $T'$ visits,
+# `GreedyAtVisit` shows slates with
+#
+# $$
+# f(S) \ge \frac{\mathrm{OPT}}{2C\delta}.
+# $$
+#
+# That is the paper's $1/(8\delta)$ for the factor 2, and $1/(12.5\,\delta)$ for the factor 1.25.
+# ```
+#
+# One of the Storms makes good proposals, and greedy could always have picked their items. So its picks are worth at least half as much, as in {prf:ref}`lem-half-of-guess`.
+# The theorem is ours, and has not been peer reviewed. As in the paper, items may be shown again and never expire.
+#
+# ````{prf:proof}
+# With no visits, both sides are 0. Otherwise let $g$ be the smallest guess that is at least $T$, so that $g - T + 1 \le \delta$. Let $P_1, \dots, P_T$ be the proposals
+# of Storm($g$), and $P$ their sum. That Storm never sees our slates, so it runs as it would alone. By {prf:ref}`thm-swap-factor`, $f(P) \ge \mathrm{OPT}/(C\delta)$.
+# It remains to show that $f(P) \le 2 f(S)$.
+#
+# Let $R_t$ be the items of $P_t$ that are not in our slate $S_t$, and take any $e$ in $R_t$. This item was stored at visit $t$, and greedy left it.
+# So greedy made all $k$ picks, and each gained at least as much as $e$ would have gained in its place. By submodularity, each of these $k$ gains is
+# at least $f(e \mid S)$. Together they are $f(S_t \mid S_{\le t-1})$, and $R_t$ has at most $k$ items, so
+#
+# $$
+# \sum_{e \in R_t} f(e \mid S) \le f(S_t \mid S_{\le t-1}).
+# $$
+#
+# Each $P_t$ is a part of $S_t + R_t$. By monotonicity and {prf:ref}`problem-lem-sum`,
+#
+# $$
+# \begin{aligned}
+# f(P) &\le f(S) + \textstyle\sum_t \sum_{e \in R_t} f(e \mid S) \\
+#      &\le f(S) + \textstyle\sum_t f(S_t \mid S_{\le t-1}) \\
+#      &= 2 f(S).
+# \end{aligned}
+# $$
+# ````
+#
+# This cell {ref}`searches for a bad stream <guarantees-search>`, and sets what it finds beside the guarantee. A search can refute a bound, but cannot confirm it.
+
+# %%
+delta = 1  # try 2
+small = GreedyAtVisit(k=2, max_visits=2, delta=delta, swap_factor=swap_factor)
+worst, _ = s3mor.worst_case(small, visits=2, steps=500)
+beta = swap_factor - 1
+guarantee = 1 / (2 * (2 + beta + 1 / beta) * delta)
+expect(worst >= guarantee)
+print(f"Worst share found: {worst:.2f}. Guarantee: {guarantee:.2f}.")
+
+# %% [markdown]
+# ### What they gain, and what they cost
+#
+# We ran each change alone and both together, on the eight real catalogues of the scoreboard, at every point of our versions of the paper's Figures 2 and 3. We used the first 10 of the 50 users, so the unchanged
+# algorithms differ slightly from their averages in {ref}`figures`.
+#
+# The first two columns give coverage, in per cent of LMGreedy's. In the *usual* runs Storm++ {ref}`skips items at random <repair-variants>`, as in the paper's experiments. The theorem is for the version with no skip.
+# The other two columns give the costs at $k = T = 10$: the most items held, and the oracle calls of the slowest visit.
+
+# %% tags=["hide-input"]
+# Coverage and costs, and a check that the stored rows are of the class above
+repairs = rows["repairs"]
+cell = ["dataset", "k", "visits", "slack"]
+runs = repairs.pivot(
+    index=[*cell, "user"], columns=["exact", "algorithm"], values="coverage"
+)
+means = runs.groupby(cell).mean()
+shares = 100 * means.div(means[False, "LMGreedy"], axis=0).mean()
+costs = repairs.query("k == 10 and visits == 10 and not exact")
+costs = costs.groupby("algorithm")[["peak_items", "response_calls"]].mean()
+
+stored = REPAIRED["Storm++, both changes"](Setting(k=5, visits=5))
+ours = GreedyAtVisit(5, 15, delta=10, skip=2 / 3, swap_factor=1.25)
+theirs, ours = s3mor.run(stored, films), s3mor.run(ours, films)
+expect((ours.slates, ours.oracle_calls) == (theirs.slates, theirs.oracle_calls))
+
+order = ["Storm++", *REPAIRED, "Sieve++", "Ladder++", "Shortlist"]
+summary = pd.concat([shares[False], shares[True], costs], axis=1).loc[order]
+summary.columns = ["usual", "no skip", "items held", "calls at a visit"]
+summary.index = summary.index.str.replace("Storm++,", "with")
+table(summary.rename_axis(None), 0)
+
+# %% tags=["remove-input"]
+# What the table says
+with commentary() as write:
+    both, proved = "Storm++, both changes", shares[True]
+    versus = lead(runs[True, both], runs[False, "Sieve++"])
+    versus = interval(versus, cell)
+    wins, losses = versus[versus.low > 0], versus[versus.high < 0]
+    held = repairs.pivot_table("peak_items", cell, "algorithm")
+    times = costs / costs.loc["Storm++"]
+    expect(proved[both] > proved["Storm++, greedy"] > shares[False, "Sieve++"])
+    expect(shares[False, "Sieve++"] > proved["Storm++, factor 1.25"])
+    expect(abs(times.peak_items[both] - 1) < 0.01)
+    expect(shares[False][["Ladder++", "Shortlist"]].min() > proved[both])
+    write(f"""
+**With both changes, Storm++ gets {proved[both]:.0f}% of LMGreedy's coverage, and passes Sieve++.** With no skip, it is ahead of Sieve++ at {len(wins)} of the {len(versus)} points,
+and behind at {len(losses)}, all on {listed(losses.index.unique("dataset"))}. The other points are ties, by their 95% intervals. Choosing at the visit brings most of the gain. The table also shows that the skip is not why Storm++ was behind.
+
+**The price is the response time.** A visit takes about {times.response_calls[both]:.0f} times as many oracle calls, so Storm++ gives up some of the quick response for which the paper designed it.
+LMGreedy still takes far more, on average {costs.response_calls["LMGreedy"]:,.0f}. The changes need no more memory, but Storm++ already holds {span(held[both] / held["Sieve++"])} times as many items as Sieve++, depending on the setting.
+
+**Two other algorithms do as well.** {{ref}}`Ladder++ and the shortlist <ladder>` also choose at the visit, from one pool of $kT'$ items. They cover slightly more and hold fewer items, though a visit costs them more calls.
+The shortlist can pass 100% because LMGreedy samples here, as in the paper.
+""")
 
 # %% [markdown]
 # (which-algorithm)=
@@ -254,10 +398,11 @@ with commentary() as write:
 # | You can store the stream, and scan it at each visit. | {ref}`LMGreedy <lmgreedy>`. It has the best guarantee. |
 # | Memory is limited, and few items are near-duplicates. | A {ref}`shortlist <ladder>`. It is the simplest, and {ref}`close to the optimum <upper-bound>` on our data, but it has no guarantee. |
 # | Memory is limited, and you want a guarantee or expect near-duplicates. | {ref}`Ladder++ <ladder>`. It needs no bound on the visits. |
-# | The slate must be ready when the user arrives, and you want a guarantee that does not fall with $T$. | {ref}`Storm++ <stormplusplus>`. If you know $T$, plain {ref}`Storm <storm>` needs less memory and has the better guarantee. |
+# | You already run Storm++, and a visit may take longer. | Storm++ with {ref}`the two changes <who-wins-repairs>`. |
+# | The slate must be ready when the user arrives, and a few items stand out or visits come close together. | {ref}`Storm++ <stormplusplus>`. Its guarantee does not fall with $T$. If you know $T$, plain {ref}`Storm <storm>` needs less memory and has the better guarantee. |
 # | The slate must be ready, many items arrive between visits, and none stands out. | {ref}`Sieve++ <baselines>`. Its guarantee {ref}`falls with the number of visits <baselines-restarts>`. |
 #
-# The re-ranker and Ladder++ are our own work, and have not been peer reviewed.
+# The re-ranker, Ladder++ and the two changes are our own work, and have not been peer reviewed.
 #
 # ## Exercises
 #
