@@ -2,6 +2,7 @@
 
 import heapq
 import math
+import re
 import reprlib
 import sys
 from collections.abc import Iterable, Mapping
@@ -10,13 +11,15 @@ from typing import Any
 
 FORMAT = 1  # of the state
 COLUMNS = "id", "topics", "p"
+PARAMETERS = "k", "click_weight", "feedback", "repeats", "remember"
+FEWEST_TOPICS = 1000  # it keeps so many, however small `remember` is
+JOINED = re.compile(r"[|;,]|><|^[\[{].*[\]}]$")  # several topics in one cell of a CSV file
 
 Name = str | int  # an id or a topic
-Candidate = tuple[Name, set[Name], float]
 
 
 class Reranker:
-    """Choose one reader's slates from a ranker's candidates, for topics as well as clicks.
+    """Choose one user's slates from a ranker's candidates, for topics as well as clicks.
 
     It keeps u_c, the chance that topic c is still uncovered, and the ids that it has shown. Each
     pick has the highest p · (Σ u_c + `click_weight`), summed over the item's topics, and multiplies
@@ -25,7 +28,7 @@ class Reranker:
 
     **Guarantee.** Score the topics covered plus `click_weight` times the clicks, on fixed lists of
     candidates whose p are true. Without feedback it gets 1/2 of the best slates. With feedback it
-    gets 1/2 of the best policy that sees its clicks, or 1/3 if repeats are banned.
+    gets 1/2 of the best policy that sees its clicks, and at least 1/3 if repeats are banned.
     :ref:`reranking` has the assumptions, and :ref:`the appendix <reranking-proof>` the proof.
 
     Ids and topics are strings or integers. Bad input raises an error, and changes nothing.
@@ -43,9 +46,10 @@ class Reranker:
     repeats
         Whether an id may be shown in more than one slate.
     state
-        The :attr:`state` that this reader's last request left.
+        The :attr:`state` that this user's last request left.
     remember
-        How many of the ids shown last it keeps. An older one may be shown again.
+        The bound on the state. A request leaves the latest `remember` ids, and as many topics but
+        at least 1,000. It never forgets an id or a topic that is among its candidates.
 
     Examples
     --------
@@ -69,23 +73,19 @@ class Reranker:
         *,
         remember: int = 1000,
     ) -> None:
-        self.k = _count("k", k, least=1)
-        self.click_weight = _number("click_weight", click_weight, most=sys.float_info.max)
-        self.feedback = _flag("feedback", feedback)
-        self.repeats = _flag("repeats", repeats)
-        self.remember = _count("remember", remember, least=0)
-        self._uncovered, shown = ({}, []) if state is None else _read_state(state)
-        self._shown: dict[Name, None] = {}  # a set that keeps its order, the oldest first
-        self._mark_shown(shown)
+        self.k, self.click_weight, self.remember = k, click_weight, remember
+        self.feedback, self.repeats = feedback, repeats
+        # Both are in the order of their last use. The second is a set that keeps its order.
+        self._uncovered, self._shown = ({}, {}) if state is None else _read_state(state)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, _parameter(name, value) if name in PARAMETERS else value)
 
     def rerank(self, candidates: Any) -> list[Name]:
         """Return the ids of at most k candidates, in the order picked, and count them as shown.
 
-        Parameters
-        ----------
-        candidates
-            A list of (id, topics, p), or a table with the columns ``id``, ``topics`` and ``p``.
-            A bare string is one topic. If an id is listed twice, its best row counts.
+        The candidates are a list of (id, topics, p), or a table with those three columns. A bare
+        string is one topic. If an id is listed twice, its best row counts.
         """
         rows = _read_candidates(candidates)
         uncovered = dict(self._uncovered)
@@ -97,7 +97,7 @@ class Reranker:
 
         banned = () if self.repeats else self._shown
         queue = sorted(priority(place) for place, row in enumerate(rows) if row[0] not in banned)
-        slate: list[Name] = []
+        slate: dict[Name, set[Name]] = {}
         while queue and len(slate) < self.k:
             _, _, place = heapq.heappop(queue)
             id, topics, p = rows[place]
@@ -108,14 +108,18 @@ class Reranker:
             if queue and now > queue[0]:
                 heapq.heappush(queue, now)
                 continue
-            slate.append(id)
-            for topic in topics:
-                uncovered[topic] = uncovered.get(topic, 1.0) * (1 - p)
+            slate[id] = topics
+            for topic in sorted(topics, key=repr):
+                uncovered[topic] = uncovered.pop(topic, 1.0) * (1 - p)
 
         if not self.feedback:
             self._uncovered = uncovered
-        self._mark_shown(slate)
-        return slate
+        for id in [*(id for id, _, _ in rows if id in banned), *slate]:
+            self._shown[id] = self._shown.pop(id, None)
+        _forget(self._shown, self.remember, (id for id, _, _ in rows if not self.repeats))
+        on_offer = (topic for _, topics, _ in rows for topic in topics)
+        _forget(self._uncovered, max(self.remember, FEWEST_TOPICS), on_offer)
+        return list(slate)
 
     def record_click(self, id: Name, topics: Any) -> None:
         """Count the topics as covered, and the id as shown. This needs ``feedback=True``.
@@ -125,52 +129,51 @@ class Reranker:
         if not self.feedback:
             raise ValueError("record_click needs a Reranker that was made with feedback=True")
         id, topics = _name("an id", id), _topics(topics)
-        self._uncovered.update(dict.fromkeys(topics, 0.0))
-        self._mark_shown([id])
+        for topic in sorted(topics, key=repr):
+            self._uncovered.pop(topic, None)
+            self._uncovered[topic] = 0.0
+        self._shown[id] = self._shown.pop(id, None)
 
     @property
     def state(self) -> dict[str, Any]:
-        """A copy of all that it knows of the reader, ready for ``json.dumps``.
+        """A copy of all that it knows of the user, ready for ``json.dumps``.
 
         It has a ``format`` number, ``uncovered`` as pairs of a topic and its u_c, and the ids
-        ``shown``, the oldest first. It holds none of the arguments, so those may change from one
+        ``shown``, each oldest first. It holds none of the arguments, so those may change from one
         request to the next. Later releases will read it.
         """
-        topics = sorted(self._uncovered, key=repr)
-        pairs = [[topic, self._uncovered[topic]] for topic in topics]  # JSON's keys are only text
+        pairs = [list(pair) for pair in self._uncovered.items()]  # JSON's keys are only text
         return {"format": FORMAT, "uncovered": pairs, "shown": list(self._shown)}
 
-    def _mark_shown(self, ids: list[Name]) -> None:
-        for id in ids:
-            self._shown.pop(id, None)
-            self._shown[id] = None
-        while len(self._shown) > self.remember:
-            del self._shown[next(iter(self._shown))]
-
     def __repr__(self) -> str:
-        names = "k", "click_weight", "feedback", "repeats", "remember"
-        arguments = ", ".join(f"{name}={getattr(self, name)!r}" for name in names)
+        arguments = ", ".join(f"{name}={getattr(self, name)!r}" for name in PARAMETERS)
         return f"{type(self).__name__}({arguments})"
+
+
+def _forget(known: dict[Name, Any], most: int, spared: Iterable[Name]) -> None:
+    """Drop the oldest entries that are not `spared`, until at most so many are left."""
+    if (extra := len(known) - most) > 0:
+        spared = set(spared)
+        for name in [name for name in known if name not in spared][:extra]:
+            del known[name]
 
 
 # The rest of this file checks the input. Exact types are tested first, since that is quicker.
 
 
-def _read_candidates(candidates: Any) -> list[Candidate]:
+def _read_candidates(candidates: Any) -> list[tuple[Name, set[Name], float]]:
     if isinstance(candidates, Mapping) or hasattr(candidates, "columns"):
         candidates = _rows_of_table(candidates)
     elif isinstance(candidates, str | bytes) or not isinstance(candidates, Iterable):
-        found = reprlib.repr(candidates)
-        raise TypeError(f"candidates must be a list of (id, topics, p) or a table, not {found}")
+        raise TypeError(f"candidates must be a list or a table, not {reprlib.repr(candidates)}")
     rows = []
     for place, row in enumerate(candidates):
         try:
             id, topics, p = row
             rows.append((_name("an id", id), _topics(topics), _number("p", p, most=1)))
         except (TypeError, ValueError) as error:
-            found = reprlib.repr(row)
-            message = f"candidate {place} must be (id, topics, p), but is {found}: {error}"
-            raise type(error)(message) from None
+            message = f"candidate {place} must be (id, topics, p), but is {reprlib.repr(row)}"
+            raise type(error)(f"{message}: {error}") from None
     return rows
 
 
@@ -188,7 +191,7 @@ def _rows_of_table(table: Any) -> Iterable[Any]:
     return zip(*(table[name] for name in COLUMNS), strict=True)
 
 
-def _read_state(state: Any) -> tuple[dict[Name, float], list[Name]]:
+def _read_state(state: Any) -> tuple[dict[Name, float], dict[Name, None]]:
     if not isinstance(state, Mapping):
         raise TypeError(f"state must be a dict, as from json.loads, not {reprlib.repr(state)}")
     version = state.get("format")
@@ -205,17 +208,24 @@ def _read_state(state: Any) -> tuple[dict[Name, float], list[Name]]:
         uncovered = {_name("a topic", topic): _number("u_c", u, most=1) for topic, u in pairs}
         if len(uncovered) < len(pairs):
             raise ValueError("a topic is listed twice")
-        return uncovered, [_name("an id", id) for id in shown]
+        return uncovered, {_name("an id", id): None for id in shown}
     except (TypeError, ValueError) as error:
         raise ValueError(f"the state is damaged: {error}") from None
 
 
 def _topics(topics: Any) -> set[Name]:
     if type(topics) not in (set, frozenset, list, tuple):
+        if isinstance(topics, str) and JOINED.search(topics):
+            raise ValueError(
+                f"{topics!r} may be several topics. Split it into a list, as with .split('|'). "
+                f"If it is one topic, wrap it: [{topics!r}]"
+            )
         is_one = isinstance(topics, str | bytes | bytearray | Mapping)
-        if is_one or not isinstance(topics, Iterable):
-            topics = [topics]
-    return {_name("a topic", topic) for topic in topics}
+        topics = [topics] if is_one or not isinstance(topics, Iterable) else list(topics)
+    names = {_name("a topic", topic) for topic in topics}
+    if len(names) < len(topics) and names <= {0, 1}:
+        raise ValueError("the topics look like a one-hot row; give the positions of its 1s instead")
+    return names
 
 
 def _name(what: str, value: Any) -> Name:
@@ -224,13 +234,9 @@ def _name(what: str, value: Any) -> Name:
         return value
     if isinstance(value, str):
         return str.__str__(value)  # str(value) would give the name of an Enum's member
-    if _is_integer(value):
+    if isinstance(value, Integral) and not isinstance(value, bool):
         return int(value)
     raise TypeError(f"{what} must be a string or an integer, not {reprlib.repr(value)}")
-
-
-def _is_integer(value: Any) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool)
 
 
 def _number(what: str, value: Any, most: float) -> float:
@@ -242,15 +248,15 @@ def _number(what: str, value: Any, most: float) -> float:
     return float(value)
 
 
-def _count(what: str, value: Any, least: int) -> int:
-    if not _is_integer(value):
-        raise TypeError(f"{what} must be an integer, not {value!r}")
-    if value < least:
-        raise ValueError(f"{what} must be at least {least}, not {value}")
+def _parameter(name: str, value: Any) -> float:
+    if name == "click_weight":
+        return _number(name, value, most=sys.float_info.max)
+    if name in ("feedback", "repeats"):
+        if value not in (True, False):
+            raise TypeError(f"{name} must be True or False, not {value!r}")
+        return bool(value)
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if int(value) < (least := 1 if name == "k" else 0):
+        raise ValueError(f"{name} must be at least {least}, not {value}")
     return int(value)
-
-
-def _flag(what: str, value: Any) -> bool:
-    if value not in (True, False):
-        raise TypeError(f"{what} must be True or False, not {value!r}")
-    return bool(value)

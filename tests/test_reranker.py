@@ -21,7 +21,7 @@ CANDIDATES = st.lists(
 CLICKS = st.lists(st.tuples(NAMES, st.sets(NAMES, max_size=2)), max_size=2)
 
 
-def literal(requests, k, weight, feedback, repeats, remember):
+def literal(requests, k, weight, feedback, repeats):
     kept, shown = {}, []
     for candidates, clicks in requests:
         uncovered, slate = dict(kept), []
@@ -36,10 +36,10 @@ def literal(requests, k, weight, feedback, repeats, remember):
                 slate.append(id)
                 uncovered |= {c: uncovered.get(c, 1) * (1 - Fraction(p)) for c in topics}
         kept = kept if feedback else uncovered
-        shown = ([id for id in shown if id not in slate] + slate)[-remember:]
+        shown += slate
         for id, topics in clicks if feedback else []:
             kept |= dict.fromkeys(topics, 0)
-            shown = ([other for other in shown if other != id] + [id])[-remember:]
+            shown.append(id)
         yield slate
 
 
@@ -49,26 +49,23 @@ def literal(requests, k, weight, feedback, repeats, remember):
     weight=st.sampled_from([0, 0.5, 2]),
     feedback=st.booleans(),
     repeats=st.booleans(),
-    remember=st.sampled_from([2, 1000]),
 )
-def test_it_equals_the_literal_version_through_json(
-    requests, k, weight, feedback, repeats, remember
-):
+def test_it_equals_the_literal_version_through_json(requests, k, weight, feedback, repeats):
     state, slates = None, []
     for candidates, clicks in requests:
-        reranker = Reranker(k, weight, feedback, repeats, state, remember=remember)
+        reranker = Reranker(k, weight, feedback, repeats, state)
         slates.append(reranker.rerank(candidates))
         for click in clicks if feedback else []:
             reranker.record_click(*click)
         state = json.loads(json.dumps(reranker.state))
-    assert slates == list(literal(requests, k, weight, feedback, repeats, remember))
+    assert slates == list(literal(requests, k, weight, feedback, repeats))
 
 
 @pytest.mark.parametrize("repeats", [True, False])
 def test_with_no_weight_it_is_lmgreedy(repeats):
     triples = [(topics or [0], p, visit) for topics, p, visit in random_triples(1, length=80)]
     stream, reranker = s3mor.Stream.from_triples(triples), Reranker(4, 0, repeats=repeats)
-    rows = [(i, topics, p) for i, (topics, p, _) in enumerate(triples)]
+    rows = [(i, set(topics), p) for i, (topics, p, _) in enumerate(triples)]
     greedy = s3mor.run(s3mor.LMGreedy(4, rules=s3mor.Rules(repeats=repeats)), stream)
     assert [reranker.rerank(rows[: last + 1]) for last in stream.moments] == greedy.slates
 
@@ -81,7 +78,7 @@ def test_a_table_and_numpys_types_come_back_as_plain_data():
     assert json.dumps(reranker.rerank(table)) == "[8, 7]"
     assert json.loads(json.dumps(reranker.state)) == {
         "format": 1,
-        "uncovered": [["art", 0.5], [3, 0.0]],
+        "uncovered": [[3, 0.0], ["art", 0.5]],
         "shown": [8, 7],
     }
 
@@ -94,6 +91,8 @@ def test_a_table_and_numpys_types_come_back_as_plain_data():
         (("x", [None], 0.5), "a topic must be"),
         (("x", b"art", 0.5), "a topic must be"),
         *[(("x", "art", p), r"p must lie in \[0, 1\]") for p in (-0.1, 1.5, np.nan, 10**400)],
+        *[(("x", cell, 0.5), "Split it") for cell in ("a|b", "a;b", "3,9", "<a><b>", "['a']")],
+        *[(("x", row, 0.5), "one-hot") for row in ([1, 0, 0], (1, 1), np.array([0, 0, 1]))],
         (("x", "art", "0.5"), "p must be a number"),
         (("x", "art"), r"candidate 1 must be \(id, topics, p\)"),
     ],
@@ -143,3 +142,48 @@ def test_the_state_stops_growing_for_a_fixed_set_of_topics():
     for request in range(300):
         reranker.rerank([(5 * request + i, (request + i) % 20, 0.1) for i in range(5)])
     assert (len(reranker.state["uncovered"]), len(reranker.state["shown"])) == (20, 1000)
+
+
+def test_a_wrapped_name_and_a_short_list_of_numbers_are_ordinary_topics():
+    reranker = Reranker(2)
+    reranker.rerank([("a", ["food, drink"], 0.5), ("b", [0, 1], 0.25)])
+    assert dict(reranker.state["uncovered"]) == {"food, drink": 0.5, 0: 0.75, 1: 0.75}
+
+
+@pytest.mark.parametrize("evergreens", [1, 30])  # the second is more than it is told to remember
+def test_an_id_that_is_still_offered_stays_banned(evergreens):
+    state, shown = None, []
+    for request in range(60):
+        reranker = Reranker(2, state=state, remember=10)
+        old = [(f"evergreen {n}", "sport", 0.9) for n in range(evergreens)]
+        shown += reranker.rerank([*old, (2 * request, "art", 0.1), (2 * request + 1, "art", 0.1)])
+        state = reranker.state
+    assert len(set(shown)) == len(shown) == 120
+    assert len(state["shown"]) == max(10, evergreens + 2)
+
+
+def test_the_state_is_bounded_under_ever_new_topics_and_keeps_those_on_offer():
+    reranker = Reranker(5, remember=10)
+    reranker.rerank([("first", ["sport", "once"], 0.5)])
+    for request in range(300):
+        new = [(5 * request + i, 5 * request + i, 0.1) for i in range(5)]
+        reranker.rerank([*new, (f"unlikely {request}", "sport", 0.01)])
+    topics = dict(reranker.state["uncovered"])
+    assert (len(topics), topics["sport"], "once" in topics) == (1000, 0.5, False)
+
+
+def test_a_state_past_the_bound_opens_whole_and_the_next_request_trims_it():
+    state = {"format": 1, "uncovered": [], "shown": list(range(400_000))}
+    reranker = Reranker(1, state=state)
+    assert reranker.state == state
+    assert reranker.rerank([(0, "art", 0.9), ("new", "art", 0.1)]) == ["new"]
+    assert reranker.state["shown"] == [*range(399_002, 400_000), 0, "new"]
+
+
+def test_a_changed_parameter_is_checked_and_takes_effect():
+    reranker = Reranker(1)
+    for name, bad in {"k": 0, "click_weight": -5, "repeats": "no", "remember": 1.5}.items():
+        with pytest.raises((TypeError, ValueError), match=f"{name} must"):
+            setattr(reranker, name, bad)
+    reranker.k = 2
+    assert reranker.rerank([("a", "art", 0.5), ("b", "art", 0.5)]) == ["a", "b"]
