@@ -29,8 +29,10 @@ def write_all(contents: Mapping[Path, str | bytes]) -> None:
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
-        for draft, target in drafts.items():
-            draft.replace(target)
+        for draft, path in drafts.items():
+            draft.replace(path)
+    except OSError as error:  # which names the draft, or no file at all
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from None
     finally:
         for draft in drafts:
             draft.unlink(missing_ok=True)

@@ -23,7 +23,7 @@ def test_a_full_disk_leaves_every_old_file_and_no_draft(tmp_path, monkeypatch):
     synced, path = [], tmp_path / "rows.csv"
     path.write_text("old")
     monkeypatch.setattr(os, "fsync", full_the_second_time)
-    with pytest.raises(OSError, match="disk full"):
+    with pytest.raises(OSError, match=r"disk full: .*other\.csv"):
         atomic.write_all({path: "new", tmp_path / "other.csv": b"new"})
     assert (path.read_text(), os.listdir(tmp_path)) == ("old", ["rows.csv"])
 
