@@ -16,13 +16,13 @@ import s3mor
 from s3mor.data import Feed, installed_feeds, load_feed
 from s3mor.experiments import backtest
 
-K, READERS = 10, 100
+K, USERS = 10, 100
 NAME = "globo" if "globo" in installed_feeds() else "movielens"
 MAX_AGE = timedelta(hours=24) if NAME == "globo" else None
 
 
 def recorded_requests(feed: Feed) -> tuple[list[tuple[str, str]], list[int]]:
-    """Return each request's candidates and state as JSON, and each reader's last state's bytes."""
+    """Return each request's candidates and state as JSON, and each user's last state's bytes."""
     requests, rerankers = [], []
 
     class Recording(s3mor.Reranker):
@@ -36,8 +36,8 @@ def recorded_requests(feed: Feed) -> tuple[list[tuple[str, str]], list[int]]:
         rerankers.append(Recording(K))
         return rerankers[-1]
 
-    readers = feed.sample(READERS, least=10, most=10)
-    backtest(feed, K, max_age=MAX_AGE, users=readers, policies={"recording": make})
+    users = feed.sample(USERS, least=10, most=10)
+    backtest(feed, K, max_age=MAX_AGE, users=users, policies={"recording": make})
     return requests, [len(json.dumps(reranker.state)) for reranker in rerankers]
 
 
@@ -108,7 +108,7 @@ def growth(feed: Feed) -> None:
         longer, start = repeated(feed, times), time.process_time()
         backtest(longer, K, max_age=MAX_AGE, users=len(longer.users) // 200)
         took.append(time.process_time() - start)
-        print(f"{longer.census.actions:>10,} actions {took[-1]:6.1f} s")
+        print(f"{len(longer.actions.time):>10,} actions {took[-1]:6.1f} s")
     print(f"Ten times the log takes {took[1] / took[0]:.1f} times as long")
 
 

@@ -38,7 +38,7 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # # Your own data
 #
 # What would your site gain by {ref}`re-ranking <reranking>` its likeliest clicks? If you have a table of items and a log
-# of activity, one command replays your readers' visits, and counts their real clicks.
+# of activity, one command replays your users' visits, and counts their real clicks.
 #
 # ```console
 # $ s3mor backtest articles.csv --activity clicks.csv --max-age 24h
@@ -80,7 +80,8 @@ COLUMNS = {}  # other names, such as {"topics": "tags"}
 table(first_rows(ITEMS), index=False)
 
 # %% [markdown]
-# The **activity** has a `user`, a `time` and the `item` that was clicked. Times may also be in Unix seconds.
+# The **activity** has a `user`, a `time` and the `item` that was clicked. Times may also be in Unix seconds, or have an offset.
+# If only one of the tables says its time zone in that way, give the other's with `--zone`.
 
 # %% tags=["hide-input"]
 # The first rows of the activity
@@ -109,17 +110,17 @@ figure = run(
 # %% [markdown]
 # First check what was read. Wrong dates, odd topics or few clicks mean that a column was misread.
 # Then see whether $p$ was calibrated. If it was not, and your ranker has estimates of its own, give them in a column `p` of the items.
-# Last, weigh the gain in topics against the clicks that it costs. With few users the intervals are wide, and one of eight may clear zero by chance.
+# Last, weigh the gain in topics against the clicks that it costs. With few users the intervals are wide, and one of eight may clear zero by chance, so the advice asks for more than that.
 
-# %% mystnb={"figure": {"caption": "The figure that the command saves. The top $k$ by $p$ is at the origin. A point above it covers more topics, and a point to its left gets fewer clicks.", "name": "fig-own-data"}, "image": {"alt": "Two lines of four points with intervals, for the re-ranker with feedback and without: topics against real clicks.", "width": "520px"}} tags=["hide-input"]
+# %% mystnb={"figure": {"caption": "The figure that the command saves. The top $k$ by $p$ is at the origin. A point above it covers more topics, and a point to its left gets fewer clicks. Each line joins the click weights $w$ of 0, 0.5, 1 and 2.", "name": "fig-own-data"}, "image": {"alt": "Two lines of four points with intervals, for the re-ranker with feedback and without: topics against real clicks.", "width": "520px"}} tags=["hide-input"]
 # Show the saved figure
 figure
 
 # %% [markdown]
 # ## In Python
 #
-# `read_feed` takes the same files, or DataFrames. `backtest` then takes any policies, such as {ref}`the rivals <reranking>` or one of your own.
-# `leads` compares them reader by reader, in per cent, with a 95% interval from `low` to `high`.
+# `read_feed` takes the same files, or DataFrames. `backtest` then takes any policies, such as {ref}`one of your own <reranking>`.
+# `leads` compares them user by user, in per cent, with a 95% interval from `low` to `high`.
 
 # %%
 feed = s3mor.read_feed(ITEMS, ACTIVITY, **COLUMNS)
@@ -144,4 +145,4 @@ result = s3mor.run(s3mor.LMGreedy(k), stream)
 
 # %% [markdown]
 # If you have only a table of items with `topics`, `s3mor compare` and `s3mor.read_stream` give it one of the paper's simulated users. But start from two tables if you can,
-# since {ref}`real visits <real-readers>` can rank the algorithms otherwise.
+# since {ref}`real visits <real-readers>` can change the order of the algorithms.

@@ -16,7 +16,8 @@ from IPython.display import Image
 
 from s3mor.cli import main
 from s3mor.data import movielens
-from s3mor.tables.parts import listed_parts
+from s3mor.tables.formats import Form
+from s3mor.tables.parts import listed_parts, read_table
 
 
 @cache
@@ -33,21 +34,23 @@ def sample_files() -> Path:
     items = pd.DataFrame({"id": films["title"], "topics": genres, "time": films["time"]})
     items.to_csv(folder / "films.csv", index=False)
     rated = rated[rated["movieId"].isin(films["movieId"])]
-    users = [f"reader-{number}" for number in pd.factorize(rated["userId"])[0]]
+    users = [f"user-{number}" for number in pd.factorize(rated["userId"])[0]]
     activity = pd.DataFrame({"user": users, "time": rated["time"], "item": rated["title"]})
     activity.to_csv(folder / "ratings.csv", index=False)
     return folder
 
 
 def first_rows(path: str | Path) -> pd.DataFrame:
-    """Return the first three rows of a text file, or of a folder's first, for a quick look."""
-    file = listed_parts(path)[0]
+    """Return the first three rows of a file, or of a folder's first, as the commands read them."""
+    file, form = listed_parts(path)[0], Form(None, None, header=True)
     if not file.exists():
         raise FileNotFoundError(f"there is no file {file} beside this notebook")
     try:
-        return pd.read_csv(file, sep=None, engine="python", nrows=3, dtype=str, na_filter=False)
-    except Exception:  # the command reads many more forms than this does
-        return pd.DataFrame({file.name: ["There is no preview for this form of file."]})
+        usual = {name: name for name in ("id", "topics", "user", "item", "time")}
+        header = read_table([file], usual, set(), "", form).header
+        return read_table([file], {n: n for n in header if n}, set(), "", form).cells.head(3)
+    except ValueError as error:  # the command may still read it, with some option
+        return pd.DataFrame({"There is no preview": [str(error)]})
 
 
 def run(command: str, data: str | Path, **options: object) -> Image | None:

@@ -11,19 +11,17 @@ from s3mor.plots.curves import plus_minus
 from s3mor.plots.tradeoff import draw_tradeoff
 
 Case = tuple[str, int]  # a feed and a k
-LEAST_CLICKS = -12  # per cent; points further left would squeeze the others together
 
 
-def draw_backtests(found: Mapping[Case, pd.DataFrame], readers: Mapping[Case, int]) -> None:
+def draw_backtests(found: Mapping[Case, pd.DataFrame], users: Mapping[Case, int]) -> None:
     """Draw a panel for each case. A policy that changes no slate is left out."""
     down = -(-len(found) // 2)
     figure, grid = plt.subplots(down, 2, figsize=(6.4, 1 + 2.9 * down), squeeze=False)
     keys: dict[str, Artist] = {}
     for axes, ((feed, k), gains) in zip(grid.flat, found.items(), strict=False):
-        shown = (gains != 0).any(axis=1) & (gains["clicks", "lead"] > LEAST_CLICKS)
+        shown = (gains != 0).any(axis=1)
         draw_tradeoff(axes, gains[shown].drop("ties only", errors="ignore"))
-        axes.set_title(f"{title(feed)}, $k = {k}$\n{readers[feed, k]:,} readers", size=11.5)
-        axes.set(xlabel="", ylabel="")
+        axes.set_title(f"{title(feed)}, $k = {k}$\n{users[feed, k]:,} users", size=11.5)
         lines, labels = axes.get_legend_handles_labels()
         keys |= dict(zip(labels, lines, strict=True))
     figure.supxlabel("real clicks, against the top $k$", size="medium")

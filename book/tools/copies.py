@@ -35,7 +35,7 @@ stored rows into a folder `results`."""
 # JupyterLite awaits this line by itself, so that an exported script has no `await` in it.
 IN_A_BROWSER = """\
 if sys.platform == "emscripten":
-    %pip install s3mor[experiments] openpyxl pyversity"""
+    %pip install s3mor[experiments] openpyxl"""
 
 Labels = dict[str, list[str]]  # the title and the place of each label
 

@@ -20,7 +20,6 @@ PYODIDE = "https://cdn.jsdelivr.net/pyodide/v0.27.7/full/pyodide.js"
 # of s3mor[experiments] goes here too, unless it is one of Pyodide's compiled packages.
 PURE_WHEELS = ["chardet", "comm", "jinja2", "markupsafe", "seaborn", "tqdm"]
 PURE_WHEELS += ["openpyxl", "et-xmlfile"]  # for workbooks
-PURE_WHEELS += ["pyversity"]  # for the chapter on re-ranking
 TERMS = Path(__file__).with_name("movielens-terms.txt")
 KERNEL = "@jupyterlite/pyodide-kernel-extension:kernel"
 

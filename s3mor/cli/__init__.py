@@ -1,7 +1,6 @@
-"""The command ``s3mor``: run what the options ask for, and report an error in one line.
+"""The command ``s3mor``: run what the options ask for, and report an error in one message.
 
-`options` is at the bottom. Above it stands what the commands share: `inputs`, `site_rules`,
-`screen`, `progress` and `files`. Then come the commands themselves, which `commands` lists.
+`compare` and `backtest` read through `inputs`, print through `screen`, and save through `files`.
 """
 
 import io
@@ -9,9 +8,11 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from importlib import import_module
 
-from s3mor.cli.commands import COMMANDS
 from s3mor.cli.options import WrongOption, parser
+
+EXTRAS = {"matplotlib": "plots", "seaborn": "plots", "distributed": "cluster"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -19,12 +20,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for output in sys.stdout, sys.stderr:
         if isinstance(output, io.TextIOWrapper):
             output.reconfigure(errors="backslashreplace")  # not every terminal has ′ and δ
-    top = parser()
-    options, spare = top.parse_known_args(arguments)
-    if spare:
-        top.error(_unrecognized(spare, options))
+    options, spare = parser().parse_known_args(arguments)
     try:
-        COMMANDS[options.command](options)
+        if spare:
+            hint = ". For several files, give their folder." if os.path.isfile(spare[0]) else ""
+            raise WrongOption(f"unrecognized arguments: {' '.join(spare[:5])}{hint}")
+        _run(vars(options).pop("command"), options)
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # as after `| head`; Python must not try to flush again
@@ -36,23 +37,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _unrecognized(spare: list[str], options: Namespace) -> str:
-    message = f"unrecognized arguments: {' '.join(spare[:5])}"
-    if len(spare) > 5:
-        message += " ..."
-    if getattr(options, "activity", None) and all(map(os.path.isfile, spare)):
-        message += (
-            ". If the items are in several files, give their folder in place of them. For a log in "
-            "several files, give its folder, or --activity before each."
-        )
-    return message
+def _run(command: str, options: Namespace) -> None:
+    """Import only what the command needs, and only now, so that --help is quick."""
+    if command == "fetch":
+        print(f"The data sets are in {import_module('s3mor.data').fetch(options.names or None)}")
+    elif command == "reproduce":
+        given = {name: value for name, value in vars(options).items() if value is not None}
+        import_module("s3mor.experiments").reproduce(**given)
+    else:
+        import_module(f"s3mor.cli.{command}").main(options)
 
 
 def _message(error: Exception) -> str:
     if isinstance(error, ModuleNotFoundError) and error.name:
-        extra = {"matplotlib": "plots", "seaborn": "plots", "distributed": "cluster"}
         package = error.name.partition(".")[0]
-        return f"this needs {package}; install s3mor[{extra.get(package, 'notebooks')}]"
+        return f"this needs {package}; install s3mor[{EXTRAS.get(package, 'notebooks')}]"
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}"
     return "out of memory" if isinstance(error, MemoryError) else str(error)

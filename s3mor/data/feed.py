@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,17 +23,6 @@ from s3mor.stream import Stream
 from s3mor.times import check_unit, in_microseconds
 
 LONGEST_GAP = 2**62  # microseconds; longer than any log
-
-
-class Census(NamedTuple):
-    """What a feed was made of."""
-
-    items: Stream  # by time, and with no visit
-    first_action: np.datetime64
-    last_action: np.datetime64
-    actions: int
-    clicks: int  # the actions that are on one of the items
-    p_source: str  # how the click probabilities came about
 
 
 class Feed:
@@ -130,15 +119,9 @@ class Feed:
         clicks = self.actions.clicked & (self.actions.item >= 0)
         self.has_own_p = p is not None
         self.click_model: ClickModel | None = None
-        if self.has_own_p:
-            source = "those of the items' table"
-        elif clicks.any():
-            source = "estimated from them"
+        if clicks.any() and not self.has_own_p:
             pairs = self.actions.user()[clicks], self.actions.item[clicks]
             self.click_model = ClickModel(self.items.topics, *pairs, len(self.users))
-        else:
-            source = "drawn at random"
-        self.census = Census(self.items, when.min(), when.max(), len(when), clicks.sum(), source)
 
     def stream(self, user: Hashable) -> Stream:
         """Return all the items by time, ties in their table's order, with this user's visits.

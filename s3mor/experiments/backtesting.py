@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from datetime import timedelta
 from functools import cache, partial
+from itertools import filterfalse, islice, repeat
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 
 from s3mor import _validate
 from s3mor.data import Feed, load_feed
-from s3mor.experiments.candidates import ClickLog, ImpressionLog
+from s3mor.experiments.candidates import Backlog, ClickLog, ImpressionLog
 from s3mor.experiments.workers import parallel_map
 from s3mor.reranker import Reranker
 
@@ -21,7 +22,6 @@ RERANKERS = {  # each default re-ranker's click weight, and whether it gets feed
     for feedback, suffix in [(False, ""), (True, ", feedback")]
     for weight in (0, 0.5, 1, 2)
 }
-CANDIDATES, WINDOW = 30, 1000
 
 Policies = Mapping[str, Callable[[], Any]]
 Candidate = tuple[Any, frozenset[Any], float]
@@ -37,6 +37,10 @@ class TopK:
         return [id for id, _, _ in candidates[: self.k]]
 
 
+def default_candidates(k: int) -> int:
+    return max(30, 3 * k)
+
+
 def default_policies(k: int) -> Policies:
     """Return the top k by p, and the re-ranker at each weight, without feedback and with it."""
     rerankers = {name: partial(Reranker, k, *how) for name, how in RERANKERS.items()}
@@ -50,8 +54,8 @@ def backtest(
     max_age: timedelta | None = None,
     users: int | Iterable[Any] = 1000,
     policies: Policies | None = None,
-    candidates: int = CANDIDATES,
-    window: int = WINDOW,
+    candidates: int | None = None,
+    window: int | None = None,
     progress: bool = False,
 ) -> pd.DataFrame:
     """Replay each user's visits to each policy, and count what they really clicked on its slates.
@@ -62,10 +66,11 @@ def backtest(
 
     Unless the items have their own p, it comes from what happened strictly before the visit began.
 
-    - In a log of clicks, p is the share of the last `window` visits, by anyone, that clicked the
-      item. Any item within the age limit can be a candidate.
+    - In a log of clicks, p is the share of recent visits, by anyone, that clicked the item. Any
+      item within the age limit can be a candidate, if it arrived strictly before the visit.
     - In a log of impressions, p is (the item's clicks + 10 m) / (its impressions + 10), where m is
-      the overall click rate. Only what the site showed in this visit can be a candidate.
+      the overall click rate. The rows of one item in one visit are one impression. Only what the
+      site showed in this visit can be a candidate.
 
     This assumes that users would have clicked the same items, had they seen the policy's slate.
 
@@ -74,7 +79,7 @@ def backtest(
     feed
         A feed from :func:`s3mor.read_feed`, or a name for :func:`~s3mor.data.load_feed`.
     k
-        The most items that one visit shows.
+        The most items that one visit shows. At least 1% of the visits must have more candidates.
     max_age
         The age limit, as a timedelta. A log of impressions takes none.
     users
@@ -87,9 +92,10 @@ def backtest(
         0.5, 1 and 2, and as ``"weight 0, feedback"`` and so on. Two calls with the same `users`
         meet the same visits, so their rows can be joined with ``pandas.concat``.
     candidates
-        How many items a policy gets at each visit.
+        How many items a policy gets at each visit. By default 30, or 3k if that is more.
     window
-        How many visits give p, in a log of clicks.
+        How many visits are recent, in a log of clicks. By default the last 1,000, but none older
+        than a third of the age limit.
     progress
         Whether to show a progress bar.
 
@@ -108,8 +114,6 @@ def backtest(
     ['user', 'policy', 'topics', 'clicks', 'predicted_clicks']
     """
     k = _validate.positive_integer("k", k)
-    candidates = _validate.positive_integer("candidates", candidates)
-    window = _validate.positive_integer("window", window)
     policies = default_policies(k) if policies is None else _checked_policies(policies)
     if isinstance(feed, str):
         feed = load_feed(feed)
@@ -124,104 +128,111 @@ class Trial:
     """One policy with one user, and its counts so far."""
 
     def __init__(self, name: str, policy: Any) -> None:
-        if not callable(getattr(policy, "rerank", None)):
-            raise TypeError(f"policies[{name!r}] made {policy!r}, which has no method rerank")
-        if getattr(policy, "feedback", False) and not hasattr(policy, "record_click"):
-            raise TypeError(f"the policy {name!r} asks for feedback, but has no record_click")
-        self.name, self.policy = name, policy
-        self.left_out: set[Any] = set()  # the ids shown, or clicked in earlier visits
+        self.who, self.policy = f"the policy {name!r}", policy
+        self.feedback = getattr(policy, "feedback", False)
+        for method in ["rerank", "record_click"] if self.feedback else ["rerank"]:
+            if not callable(getattr(policy, method, None)):
+                raise TypeError(f"{self.who} is {policy!r}, which has no method {method}")
+        self.left_out: set[int] = set()  # the items shown, or clicked in earlier visits
+        self.backlog = Backlog()
         self.topics: set[Any] = set()
         self.clicks, self.predicted_clicks = 0, 0.0
 
-    def serve(self, offered: list[Candidate], k: int, clicked: set[Any]) -> None:
+    def candidates(self, count: int, likeliest: dict[int, float], oldest: int) -> dict[int, float]:
+        """Return the likeliest items that are left, and after them the best of the backlog."""
+        left = filterfalse(self.left_out.__contains__, likeliest)
+        found = {item: likeliest[item] for item in islice(left, count)}
+        if len(found) < count:
+            rest = self.backlog.best(count, lambda i: i >= oldest and i not in self.left_out)
+            found |= islice(((i, p) for i, p in rest.items() if i not in found), count - len(found))
+        return found
+
+    def serve(self, offered: dict[int, Candidate], k: int, clicked: set[int]) -> None:
         """Ask the policy for a slate, and count the clicks on it."""
-        by_id = {candidate[0]: candidate for candidate in offered}
-        answer = self.policy.rerank(offered)
-        for id, topics, p in self._checked_slate(answer, by_id, k):
-            self.left_out.add(id)
+        answer = self.policy.rerank(list(offered.values()))
+        if isinstance(answer, str) or not isinstance(answer, Iterable):
+            raise TypeError(f"{self.who} must return a list of ids, not {answer!r}")
+        ids, item_of = list(answer), {id: item for item, (id, _, _) in offered.items()}
+        try:
+            slate = [item_of.pop(id) for id in ids]
+        except (KeyError, TypeError):
+            message = f"{self.who} must return ids of its candidates, each once, not {ids}"
+            raise ValueError(message) from None
+        if len(slate) > k:
+            raise ValueError(f"{self.who} showed {len(slate)} items, but the backtest has k={k}")
+        for item in slate:
+            id, topics, p = offered[item]
             self.predicted_clicks += p
-            if id in clicked:
+            if item in clicked:
                 self.clicks += 1
                 self.topics |= topics
-                if getattr(self.policy, "feedback", False):
+                if self.feedback:
                     self.policy.record_click(id, topics)
-        self.left_out |= clicked
-
-    def _checked_slate(self, answer: Any, by_id: dict[Any, Candidate], k: int) -> list[Candidate]:
-        who = f"the policy {self.name!r}"
-        if isinstance(answer, str) or not isinstance(answer, Iterable):
-            raise TypeError(f"{who} must return a list of ids, not {answer!r}")
-        ids = list(answer)
-        try:
-            slate = [by_id[id] for id in ids]
-        except (KeyError, TypeError):
-            raise ValueError(f"{who} must return ids of its candidates, not {ids}") from None
-        if len(set(ids)) < len(ids):
-            raise ValueError(f"{who} showed an id twice: {ids}")
-        if len(ids) > k:
-            raise ValueError(f"{who} showed {len(ids)} items, but the backtest has k={k}")
-        return slate
+        self.left_out.update(slate, clicked)
 
 
 class Replay:
     """A feed, made ready to take one user after another through their visits."""
 
     def __init__(
-        self,
-        feed: Feed,
-        k: int,
-        max_age: object,
-        candidates: int = CANDIDATES,
-        window: int = WINDOW,
+        self, feed: Feed, k: int, max_age: object, candidates: Any = None, window: Any = None
     ) -> None:
-        self.feed, self.k, self.candidates = feed, k, candidates
-        self.log = _log_of(feed, max_age, window)
-        self.ids = feed.items.ids
-        self.topics_of = cache(lambda position: frozenset(feed.items[position].topics))
+        candidates = default_candidates(k) if candidates is None else candidates
+        self.candidates = _validate.positive_integer("candidates", candidates)
+        self.feed, self.k, self.log = feed, k, _log_of(feed, max_age, window)
+        choice = np.minimum(self.log.on_offer, self.candidates)
+        if np.mean(choice > k) < 0.01:
+            raise ValueError(
+                f"under 1% of the visits have more than k = {k} candidates, so all policies would "
+                f"show the same items. The median visit has {np.median(choice):.0f}. Use a smaller "
+                "-k (k= in Python)" + (", or a longer --max-age." if max_age else ".")
+            )
+        ids = feed.items.ids
+        self.about = cache(lambda item: (ids[item], frozenset(feed.items[item].topics)))
 
     def rows_of(self, user: Any, policies: Policies) -> list[tuple[Any, ...]]:
-        trials = [Trial(name, make()) for name, make in policies.items()]
-        for visit in self.feed.actions.visits_of(self.feed.number(user)):
-            # All policies share one ranking, which is long enough for each to strike out its own.
-            length = self.candidates + max(len(trial.left_out) for trial in trials)
-            ranking = [
-                (self.ids[position], self.topics_of(position), p)
-                for position, p in self.log.likeliest(visit, length)
-            ]
-            clicked = self._clicked_in(visit)
-            for trial in trials:
-                allowed = [row for row in ranking if row[0] not in trial.left_out]
-                trial.serve(allowed[: self.candidates], self.k, clicked)
-        return [(user, t.name, len(t.topics), t.clicks, t.predicted_clicks) for t in trials]
+        """Return the user's row for each policy."""
+        actions, log, arrived = self.feed.actions, self.log, 0
+        trials = {name: Trial(name, make()) for name, make in policies.items()}
+        for visit in actions.visits_of(self.feed.number(user)):
+            own = slice(actions.starts[visit], actions.starts[visit + 1])
+            clicked = set(actions.item[own][actions.clicked[own]].tolist())
+            likeliest, oldest = log.likeliest(visit), int(log.oldest[visit])
+            start, arrived = max(arrived, oldest), int(log.arrived[visit])
+            p, items = self._arrivals(start, arrived)
+            for trial in trials.values():
+                trial.backlog.add(zip(p, items, strict=False))
+                found = trial.candidates(self.candidates, likeliest, oldest)
+                trial.serve({i: (*self.about(i), found[i]) for i in found}, self.k, clicked)
+        return [(user, n, len(t.topics), t.clicks, t.predicted_clicks) for n, t in trials.items()]
 
-    def _clicked_in(self, visit: int) -> set[Any]:
-        actions = self.feed.actions
-        own = slice(actions.starts[visit], actions.starts[visit + 1])
-        positions = actions.item[own][actions.clicked[own]].tolist()
-        return {self.ids[position] for position in positions if position >= 0}
+    def _arrivals(self, start: int, stop: int) -> tuple[Iterable[float], Iterable[int]]:
+        """Return these items as a run for a backlog. With no p of their own, they have 0 there."""
+        if not self.feed.has_own_p:
+            return repeat(-0.0), range(1 - stop, 1 - start)
+        items = start + np.argsort(self.feed.items.p[start:stop], kind="stable")[::-1]
+        return (-self.feed.items.p[items]).data, (-items).data
 
 
-def _log_of(feed: Feed, max_age: object, window: int) -> ClickLog | ImpressionLog:
-    actions = feed.actions
-    if not (actions.item >= 0).any():
+def _log_of(feed: Feed, max_age: object, window: Any) -> ClickLog | ImpressionLog:
+    if not (feed.actions.item >= 0).any():
         raise ValueError(
             "a backtest needs to know what was clicked, but no action of this log names one of the "
-            "items. The log needs a column with the ids of the table of items."
+            "items. Name the columns of their ids with --id and --item (id=, item= in Python)."
         )
-    if len(set(feed.items.ids)) < len(feed.items):
-        twice = pd.Series(feed.items.ids).loc[pd.Series.duplicated].iloc[0]
-        raise ValueError(
-            f"a backtest needs one row for each item, but the id {twice} has several. To unite "
-            "them, use --merge-items (merge_items=True in Python)."
-        )
-    if actions.impressions:
-        if max_age is not None:
+    if feed.hindsight:
+        raise ValueError(feed.hindsight)
+    if feed.actions.impressions:
+        if max_age is not None or window is not None:
             raise ValueError(
-                "a log of impressions takes no max_age: the candidates are what the site showed"
+                "a log of impressions takes no max_age and no window: the candidates are what the "
+                "site showed, and p is their click rate so far"
             )
         return ImpressionLog(feed)
     if not isinstance(max_age, timedelta | np.timedelta64 | None):
         raise TypeError(f"max_age must be a timedelta or None, not {max_age!r}")
+    if window is not None:
+        window = _validate.positive_integer("window", window)
     return ClickLog(feed, max_age, window)
 
 
@@ -230,20 +241,15 @@ def _chosen_users(feed: Feed, users: Any) -> list[Any]:
         chosen = feed.sample(_validate.positive_integer("users", users))
     else:
         chosen = [feed.users[feed.number(user)] for user in users]
-    if not chosen:
-        raise ValueError("there is no user to replay")
-    if len(set(chosen)) < len(chosen):
-        raise ValueError("users must list each user once")
+    if not chosen or len(set(chosen)) < len(chosen):
+        raise ValueError("users must list one user or more, each once")
     return chosen
 
 
 def _checked_policies(policies: Any) -> Policies:
-    if not isinstance(policies, Mapping) or not policies:
-        raise TypeError("policies must be a dict from one name or more to functions")
-    for name, make in policies.items():
-        if not callable(make):
-            raise TypeError(
-                f"policies[{name!r}] must be a function that makes a new policy for each user, "
-                f"such as lambda: Reranker(10), not {make!r}"
-            )
+    if not (isinstance(policies, Mapping) and policies and all(map(callable, policies.values()))):
+        raise TypeError(
+            "policies must give for each name a function that makes a new policy, as in "
+            f"{{'mine': lambda: Reranker(10)}}, not {policies!r}"
+        )
     return policies

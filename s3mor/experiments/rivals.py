@@ -1,7 +1,4 @@
-"""Ways in which sites already vary a slate, as policies for a backtest. None has a memory.
-
-The chapter `notebooks/reranking.py` writes them out, and checks that it gets the same rows.
-"""
+"""Ways in which sites already vary a slate, as policies for a backtest. None has a memory."""
 
 import math
 from collections import Counter

@@ -1,4 +1,4 @@
-"""The backtests that the book stores: which readers of which feeds, and which policies."""
+"""The backtests that the book stores: which users of which feeds, and which policies."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,17 +17,16 @@ from s3mor.reranker import Reranker
 
 
 class Plan(NamedTuple):
-    readers: int  # each with five visits or more
+    users: int  # each with five visits or more
     most_visits: int
     slate_sizes: Sequence[int]
     max_age: timedelta | None = None
-    window: int = 1000
 
 
 PLANS = {
     "globo": Plan(1500, 10, [5, 10], timedelta(hours=24)),
     "kuairand": Plan(2000, 40, [1]),  # a visit has few videos to choose from
-    "travel": Plan(2000, 40, [5], timedelta(days=7), window=50),  # 1,000 visits would take weeks
+    "travel": Plan(2000, 40, [5], timedelta(days=7)),
     "movielens": Plan(3, 10, [5]),  # it needs no download, so its rows can always be checked
 }
 
@@ -40,15 +39,14 @@ def policies(k: int) -> Policies:
     return {**default_policies(k), **rivals, "ties only": partial(Reranker, k, click_weight=1e9)}
 
 
-def _readers(feed: Feed) -> list[Any]:
+def _users(feed: Feed) -> list[Any]:
     plan = PLANS[feed.name]
-    return feed.sample(plan.readers, least=5, most=plan.most_visits)
+    return feed.sample(plan.users, least=5, most=plan.most_visits)
 
 
 @cache
 def _replay(feed: Feed, k: int) -> Replay:
-    plan = PLANS[feed.name]
-    return Replay(feed, k, plan.max_age, window=plan.window)
+    return Replay(feed, k, PLANS[feed.name].max_age)
 
 
 def _rows_of(feed: Feed, user: Any) -> pd.DataFrame:
@@ -71,6 +69,4 @@ class Backtests(Study):
         pass
 
 
-BACKTESTS = Backtests(
-    only=list(PLANS), leaves_out=(), readers=_readers, replay=_rows_of, users=2000
-)
+BACKTESTS = Backtests(only=list(PLANS), leaves_out=(), readers=_users, replay=_rows_of, users=2000)

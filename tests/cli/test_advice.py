@@ -6,13 +6,13 @@ import textwrap
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 import s3mor
-from s3mor.cli.compare import advice, runs, summary
-from s3mor.cli.options import Age
-from s3mor.cli.site_rules import SiteRules
+from s3mor.cli import compare, runs
+from s3mor.experiments import Setting
 from s3mor.experiments.factories import EVERY
 from tests.cli.conftest import rows
 
@@ -35,7 +35,9 @@ def site(command):
 
     def run(line):
         status, out, _ = command(line)
-        assert status == 0 and max(map(len, out.splitlines())) <= 80
+        assert status == 0 and all(
+            len(line) <= 80 for line in out.splitlines() if " = s3mor" not in line
+        )
         return out, " ".join(out.split())
 
     return run
@@ -46,13 +48,13 @@ def test_it_starts_with_what_it_read(site):
     assert "Items from 2024-05-06 00:00 to 2024-05-06 23:00 UTC" in said
     assert "Topics 6, most often 'sport' (12 items), 't0' (3 items) and 't2' (3 items)" in said
     assert "Activity 44 rows, from 2024-05-06 05:30 to 2024-05-06 23:30 UTC" in said
-    assert "Clicks 22 of those rows" in said
+    assert "Clicks those rows hold 22 clicks" in said
 
 
 def test_the_rules_hold_and_are_saved(site):
     _, said = site(f"{FEED} --max-age 6h --no-repeats --slates s.csv")
     assert "no item older than 6 hours, and no repeats" in said
-    assert {row["algorithm"] for row in rows("t.json")} == set(EVERY)
+    assert {row["algorithm"] for row in rows("t.json")} == set(runs.NAMES)
     assert {(row["max_age"], row["repeats"]) for row in rows("t.json")} == {("6h", False)}
     slates = rows("s.csv")
     assert {(row["max_age"], row["repeats"]) for row in slates} == {("6h", "False")}
@@ -85,8 +87,8 @@ def test_its_line_of_python_gains_what_it_says(site, bound):
         / theirs[:, 0].mean()
         * stats.t.ppf(0.975, 11)
     )
-    interval = f"95% interval: {gain - half:.1%} to {gain + half:.1%}"
-    assert f"{gain:.1%} more than Likeliest ({interval}), for {-change:.1%} fewer clicks" in said
+    assert f"{gain:.1%} more topics, for {-change:.1%} fewer clicks" in said
+    assert f"{gain:+.0%} {100 * (gain - half):+.0f} to {gain + half:+.0%}" in said
     assert "No rule was given" not in said and "only one visit" not in said
     assert json.loads(Path("t.json").read_bytes())["advised"] in EVERY
 
@@ -100,56 +102,50 @@ def test_one_table_counts_its_age_in_items(site):
         pytest.approx(0.5),
         1,
     )
-    assert "Use Likeliest. No algorithm covers more" in said and "s3mor.Rules(max_age=1)" in said
+    assert "Use Likeliest: no gain" in said and "s3mor.Rules(max_age=1" in said
 
 
 def test_it_names_the_options_that_would_make_it_a_better_guide(site):
     _, said = site(f"{FEED} --gap 9999")
-    assert "12 of 12, have only one visit" in said and "--least-visits" in said
+    assert "have only one visit" in said and "--least-visits" in said
     assert "No rule was given" in said and "--max-age 24h --no-repeats" in said
 
 
-def means(**algorithms):
-    """Return the summary for algorithms with these coverages by user, and so many items held."""
+def advised(**algorithms):
+    """Return the advice for algorithms with these coverages by user, and so many items held."""
     algorithms = {"Likeliest": ([1, 2, 3], 99), **algorithms}
-    fixed = {"share": 0.5, "expected_clicks": 1, "note": ""}
-    return summary.of_many(
-        [
-            {"user": user, "algorithm": name, "coverage": value, "peak_items": held, **fixed}
-            for name, (values, held) in algorithms.items()
-            for user, value in enumerate(4 * values)
-        ]
+    fixed = {"share": 0.5, "expected_clicks": 1, "oracle_calls": 1, "note": ""}
+    table = pd.DataFrame(
+        {"user": user, "algorithm": name, "coverage": value, "peak_items": held, **fixed}
+        for name, (values, held) in algorithms.items()
+        for user, value in enumerate(4 * values)
     )
+    return compare.report(*compare.summarize(table), [Setting()], alone=False)
 
 
 def test_the_leanest_of_those_with_nearly_the_largest_gain_is_chosen():
-    found = means(
+    choice = advised(
         LMGreedy=([2, 4, 6], 99),
         Shortlist=([1.95, 3.9, 5.85], 20),
-        Newest=([1.5, 3, 4.5], 10),
         Preemption=([9, 0, 3], 5),
-        **{"Storm(T)": ([2, 4, 6], 1)},
+        **{"Storm(T)": ([2, 4, 6], 1), "Ladder++": ([1.5, 3, 4.5], 10)},
     )
-    assert advice.leanest_good(found)["algorithm"] == "Shortlist"
+    assert choice == "Shortlist"
 
 
-def test_a_gain_that_cannot_be_told_from_zero(capsys):
-    assert (
-        advice.advise(means(LMGreedy=([3, 0, 4], 9)), [runs.setting_for(3)], SiteRules())
-        == "Likeliest"
-    )
-    said = " ".join(capsys.readouterr().out.split())
-    assert "no gain can be told from zero" in said and "LMGreedy, covers 16.7% more" in said
+def test_a_gain_that_is_clear_alone_is_not_clear_among_several(capsys):
+    slight, none = ([2.2, 1.95, 3.3], 9), ([1, 2, 3], 9)
+    assert advised(LMGreedy=slight) == "LMGreedy"
+    others = dict.fromkeys(["Shortlist", "Preemption", "Sieve++", "Ladder++", "Storm++"], none)
+    assert advised(LMGreedy=slight, **others) == "Likeliest"
+    assert "no gain can be told from zero" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("name", [name for name in EVERY if name not in advice.NEVER_ADVISED])
+@pytest.mark.parametrize("name", sorted({*runs.NAMES} - {*compare.NEVER_ADVISED}))
 def test_each_line_of_python_makes_the_algorithm_that_was_run(name):
-    rules = SiteRules(Age(1.5, "d"), repeats=False)
-    setting = runs.setting_for(7, k=3, **rules.arguments)
-    exec(
-        "\n".join(advice.python(name, setting, rules)),
-        names := {"s3mor": s3mor, "datetime": datetime},
-    )
+    setting = Setting(k=3, visits=7, exact=True, max_age=datetime.timedelta(1.5), repeats=False)
+    code = textwrap.dedent(compare.python(name, setting))
+    exec(code, names := {"s3mor": s3mor, "datetime": datetime})
     random = np.random.default_rng(0)
     times = np.datetime64("2024-05-06T00") + np.arange(140)
     visits = np.arange(140) % 20 == 19
@@ -160,8 +156,8 @@ def test_each_line_of_python_makes_the_algorithm_that_was_run(name):
 
 def test_few_users_get_no_interval_and_no_advice_but_the_table_keeps_both(site):
     _, said = site(f"{FEED} --most-visits 3")
-    assert "That range leaves out 8 of all 12 users" in said and "too few users" in said
-    assert "Use " not in said and "95% interval:" not in said and "% to " not in said
+    assert "4 of the 4 users whose" in said and "too few users" in said
+    assert "Use " not in said and "95% interval" not in said and "% to " not in said
     assert json.loads(Path("t.json").read_bytes())["summary"][0]["gain_low"] is not None
 
 
@@ -169,19 +165,14 @@ def test_users_who_can_be_shown_nothing_are_left_out_and_counted(site):
     with open("clicks.csv", "a") as log:
         log.write("\nlate,2024-05-09 12:00,s1")
     _, said = site(f"{FEED} --max-age 6h")
-    assert "means over 12 users. They leave out 1," in said
+    assert "The means leave out 1 user" in said
     assert {row["upper_bound"] for row in rows("t.json") if row["user"] == "late"} == {0}
 
 
 def test_a_gain_that_rests_on_an_assumed_p_says_so_and_the_singular_is_right(command):
     said = " ".join(command(f"{FEED} --most-visits 1")[1].split())
     assert "estimated, at a level that we assume" in said and "s3mor backtest" in said
-    assert "1 of the 1 user with 1 visit." in said and "T = 1 visit " in said
-
-
-def test_one_table_with_a_repeated_id_warns_under_the_ban(command):
-    Path("log.csv").write_text("id,topics,p,visit\ns,a,0.5,0\ns,a,0.5,1\n")
-    assert "Rows whose id an earlier row has: 1" in command("compare log.csv --no-repeats")[1]
+    assert "1 of the 1 user whose" in said and "too few users" in said
 
 
 def test_advice_on_one_table_says_when_an_algorithm_for_each_user_does_not_pay(command):

@@ -6,27 +6,31 @@ import re
 from datetime import timedelta
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import s3mor
+from s3mor.cli.backtest import report
 from s3mor.experiments import backtest, leads
+from s3mor.experiments.backtesting import default_policies
+from s3mor.experiments.comparing import gains
 from tests.cli.conftest import rows
 
 BACKTEST = "backtest items.csv --activity clicks.csv -k 2"
+CHANCES = {"derby": 0.8, "final": 0.7, "biennale": 0.6}
 
 
 @pytest.fixture
 def site(command):
     """Two stories on sport lead, and one on art is nearly as likely to be clicked."""
     rng = random.Random(0)
-    chances = {"derby": 0.8, "final": 0.7, "biennale": 0.6}
     topics = {"derby": "sport", "final": "sport", "biennale": "art"}
     items = [f"{id},{topic},2024-05-06 00:00" for id, topic in topics.items()]
     Path("items.csv").write_text("\n".join(["id,topics,time", *items]))
     log = [
         f"u{user},2024-05-06 {1 + user // 60}:{user % 60:02},{id},{int(rng.random() < p)}"
         for user in range(300)
-        for id, p in chances.items()
+        for id, p in CHANCES.items()
     ]
     Path("shown.csv").write_text("\n".join(["user,time,item,hit", *log]))
     clicks = [line[:-2] for line in log if line.endswith("1")]
@@ -48,15 +52,39 @@ def test_it_prints_and_saves_what_the_function_finds(site):
 
 
 def test_no_gain_and_too_few_users_are_said(site):
-    assert "no gain can be told from zero" in site(f"{BACKTEST} -k 3")[1]
+    assert "no gain can be told from zero" in site(f"{BACKTEST} -k 1")[1]
+    status, _, err = site(f"{BACKTEST} -k 3")
+    assert status == 1 and "smaller -k" in err
     out = site(f"{BACKTEST} --users 9 --figure f.svg")[1]
     assert "too few users" in out and "Reranker(" not in out and not re.search(r"\d to \+", out)
 
 
 def test_a_p_that_is_far_off_is_said(site):
-    Path("items.csv").write_text("id,topics,time,p\nderby,sport,2024-05-06 00:00,0.1\n")
+    Path("items.csv").write_text(
+        "id,topics,time,p\n" + "".join(f"{id},x,2024-05-06 00:00,0.1\n" for id in CHANCES)
+    )
     out = site(BACKTEST)[1]
     assert "p was not calibrated" in out and "your ranker's" not in out  # this p is their own
+
+
+def test_the_window_is_passed_on(site):
+    out = site(f"{BACKTEST} --max-age 24h --window 7 --table t.json")[1]
+    feed = s3mor.read_feed("items.csv", "clicks.csv")
+    found = backtest(feed, 2, max_age=timedelta(1), window=7)
+    assert rows("t.json") == found.round(6).to_dict("records") and "last 7 visits" in out
+
+
+@pytest.mark.parametrize(("wins", "advised"), [(12, "top k"), (18, "weight 1")])
+def test_the_advice_allows_for_eight_intervals(wins, advised):
+    table = pd.DataFrame(
+        {"user": user, "policy": policy, "topics": 1, "clicks": 1, "predicted_clicks": 1}
+        for policy in default_policies(2)
+        for user in range(100)
+    )
+    changed = table.index[table.policy == "weight 1"]
+    table.loc[changed[:wins], "topics"], table.loc[changed[-3:], "topics"] = 2, 0
+    assert gains(table).loc["weight 1", ("topics", "low")] > 0
+    assert report(table, gains(table), 2, own_p=False) == advised
 
 
 def test_a_log_of_impressions_takes_no_age_limit(site):

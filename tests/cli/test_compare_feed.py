@@ -8,8 +8,7 @@ import pytest
 from scipy import stats
 
 import s3mor
-from s3mor.cli.compare import runs
-from s3mor.experiments.factories import EVERY
+from s3mor.cli import runs
 from tests.cli.conftest import CLICKS, ITEMS, rows
 
 COMPARE = "compare items.csv --activity clicks.csv -k 2"
@@ -17,12 +16,12 @@ COMPARE = "compare items.csv --activity clicks.csv -k 2"
 
 def test_what_is_printed_and_saved_is_what_the_algorithms_do(command):
     status, out, err = command(f"{COMPARE} --table t.json --slates s.json --figure f.png")
-    assert status == 0 and err.endswith("] 3/3 users\n")
-    assert "2 items arrive between two" in " ".join(out.split())  # of 0, 6 and 2
+    assert (status, err) == (0, "") and "3 of the 3 users" in out
+    assert json.loads(Path("t.json").read_bytes())["median_new_items"] == 2  # of 0, 6 and 2
     assert Path("f.png").read_bytes().startswith(b"\x89PNG")
     feed, shares = s3mor.read_feed("items.csv", "clicks.csv"), []
     table = {(row["user"], row["algorithm"]): row for row in rows("t.json")}
-    assert set(table) == {(user, name) for user in ("007", "7", "=x") for name in EVERY}
+    assert set(table) == {(user, name) for user in ("007", "7", "=x") for name in runs.NAMES}
     for user, visits in ("007", 3), ("7", 1), ("=x", 2):
         stream = feed.stream(user)
         result = s3mor.run(s3mor.Storm(2, 2 * visits), stream)
@@ -32,7 +31,7 @@ def test_what_is_printed_and_saved_is_what_the_algorithms_do(command):
         assert row["share"] == pytest.approx(shares[-1], abs=1e-6)
         own = [r for r in rows("s.json") if (r["user"], r["algorithm"]) == (user, "Storm(T′)")]
         slates = enumerate(result.slates, 1)
-        assert [(r["visit"], r["id"]) for r in own] == [(t, f"0{i}") for t, s in slates for i in s]
+        assert {(r["visit"], r["id"]) for r in own} == {(t, f"0{i}") for t, s in slates for i in s}
     low, high = np.clip(stats.ttest_1samp(shares, 0).confidence_interval(), 0, 1)
     summary = json.loads(Path("t.json").read_bytes())["summary"]
     [row] = [row for row in summary if row["algorithm"] == "Storm(T′)"]
@@ -73,24 +72,19 @@ def test_each_table_may_have_options_of_its_own(command):
     assert command(f"{COMPARE} {options} --day-first --month-first")[1] == clean
 
 
-def test_a_warning_that_explains_an_error_is_shown(command):
-    Path("clicks.csv").write_text("user,time\na,45418.5\n")
-    status, _, err = command(COMPARE)
-    assert status == 1 and "count of days" in err
-
-
 def test_the_means_are_over_the_users_for_whom_every_run_ended(command, monkeypatch):
-    outcomes = runs.Runner.outcomes
+    replay = runs.replay
 
-    def failing(self, stream, setting):
-        for o in outcomes(self, stream, setting):
-            stopped = o.algorithm == "Sieve++" or (o.algorithm, setting.visits) == ("Storm++", 3)
-            yield runs.Outcome(o.algorithm, note="stopped") if stopped else o
+    def failing(algorithm, stream, watch=None):
+        name, visits = type(algorithm).__name__, len(stream.moments)
+        if watch and (name == "SievePlusPlus" or (name, visits) == ("StormPlusPlus", 3)):
+            raise TimeoutError("stopped")
+        return replay(algorithm, stream, watch)
 
-    monkeypatch.setattr(runs.Runner, "outcomes", failing)
+    monkeypatch.setattr(runs, "replay", failing)
     out = command(f"{COMPARE} --table t.json --figure f.svg")[1]
-    assert "They leave out 1," in out and "Storm++: for 1 of the users, stopped" in out
-    assert "Sieve++ for 3 of the users, stopped" in " ".join(out.split())
+    assert "leave out 1 user" in out and "Storm++: for 1 of the users, stopped" in out
+    assert "Sieve++: for 3 of the users, stopped" in " ".join(out.split())
     summary = {row["algorithm"]: row for row in json.loads(Path("t.json").read_bytes())["summary"]}
     kept = [r["share"] for r in rows("t.json") if r["algorithm"] == "Storm(T)" and r["visits"] < 3]
     assert summary["Storm(T)"]["share"] == pytest.approx(np.mean(kept), abs=1e-6)

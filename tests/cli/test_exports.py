@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from s3mor.cli.compare import of_feed, runs
+from s3mor.cli import runs
 from tests.cli.conftest import CLICKS, ITEMS, rows
 
 START = 1715590800  # 13 May 2024, 09:00
@@ -105,16 +105,15 @@ def test_as_globo(attempt, check):
     check(attempt("articles.csv --activity clicks", names))
 
 
-def test_repeated_options_add_up_or_are_warned_of(command):
+def test_repeated_options_add_up_or_are_refused(command):
     Path("more.csv").write_text("user,time,item\nnew,2024-05-06 05:00,01\n")
     line = "compare items.csv --activity clicks.csv --activity more.csv --table t.json"
-    status, out, err = command(f"{line} --topics topics --topics id -k 1 -k 2")
-    assert status == 0 and err.count("warning") == 1 and "-k is repeated, and only '2'" in err
+    assert command(f"{line} --topics topics --topics id")[0] == 0
     assert {row["user"] for row in rows("t.json")} == {"007", "7", "=x", "new"}
     assert '"topics": 15' in Path("t.json").read_text("utf-8")
-    assert "--encoding is repeated" in command("compare log.csv --encoding a --encoding utf-8")[2]
+    assert "--clicked is given too often" in command(f"{line} --clicked e=a --clicked e=b")[2]
     status, _, err = command("compare items.csv --activity clicks.csv more.csv")
-    assert status == 2 and "If the items are in several files, give their folder" in err
+    assert status == 2 and "give their folder" in err
 
 
 def test_no_output_overwrites_a_part_of_the_log(command):
@@ -142,7 +141,7 @@ def test_the_year_may_come_first_in_one_table(command):
         "items.csv --activity clicks.csv --max-age 2w",
         "travel --topics x",
         "items.csv --activity clicks.csv --visit x",
-        "items.csv --activity clicks.csv --day-first --day-first --day-first",
+        "items.csv --activity clicks.csv --day-first --day-first --year-first",
     ],
 )
 def test_a_wrong_option_has_status_2(command, line):
@@ -153,13 +152,12 @@ def test_a_robot_is_named_before_any_run(command, monkeypatch):
     def interrupted(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(runs.Runner, "outcomes", interrupted)
+    monkeypatch.setattr(runs, "measure", interrupted)
     hours = pd.date_range("2024-05-13 09:00", periods=5000, freq="h")
     visits = "".join(f"robot,{hour},00\n" for hour in hours)
     Path("clicks.csv").write_text(CLICKS + visits)
     said = " ".join(command("compare items.csv --activity clicks.csv")[1].split())
-    assert "has 5,000 visits" in said and f"--most-visits {of_feed.MANY_VISITS}" in said
-    assert "5,000 of the log's 5,006 visits come over a day after the last item" in said
+    assert "has 5,000 visits" in said and "--most-visits" in said
 
 
 def test_a_feed_with_no_topic_is_refused(command):

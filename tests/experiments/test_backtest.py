@@ -10,6 +10,8 @@ from pyversity import diversify
 
 import s3mor
 from s3mor.experiments import backtest, leads
+from s3mor.experiments.backtesting import TopK
+from s3mor.experiments.candidates import Backlog
 from s3mor.experiments.comparing import gains
 from s3mor.experiments.rivals import MMR, Cap
 
@@ -25,7 +27,7 @@ def random_log(seed):
         (user, START + hour * HOUR + step * HOUR / 6, f"i{rng.randrange(14)}", rng.random() < 0.5)
         for user in "uvwxyz"
         for hour in rng.sample(range(0, 14, 2), 4)
-        for step in range(rng.randrange(1, 4))
+        for step in range(rng.randrange(1, 6))
     ]
     return (
         pd.DataFrame(items, columns=["id", "topics", "time"]),
@@ -69,10 +71,13 @@ def literal(items, actions, user, impressions, max_age, candidates, window):
     told, left_out, covered, clicks, predicted = [], set(), set(), 0, 0
     for now in (start for start, who in visits if who == user):
         past = actions[(actions.time < now) & actions["item"].isin(items.id)]
+        past = past.groupby(["user", "start", "item"], as_index=False).clicked.any()
         present = actions[(actions.start == now) & (actions.user == user)]
-        recent = [visit for visit in visits if visit[0] < now][-window:]
+        recent = [visit for visit in visits if visit[0] < now][-(window or 1000) :]
+        if not (window or impressions):
+            recent = [visit for visit in recent if visit[0] >= now - max_age / 3]
         ranking = []
-        for row, (id, topic, time) in enumerate(items.itertuples(index=False)):
+        for row, (id, topic, time, *own_p) in enumerate(items.itertuples(index=False)):
             own = past[past["item"] == id]
             if impressions:
                 p = (own.clicked.sum() + 10 * past.clicked.sum() / max(len(past), 1)) / (
@@ -83,7 +88,8 @@ def literal(items, actions, user, impressions, max_age, candidates, window):
                 p = len(set(zip(own.start, own.user, strict=True)) & set(recent)) / max(
                     len(recent), 1
                 )
-                offered = now - max_age <= time <= now
+                offered = now - max_age <= time < now
+            p = own_p[0] if own_p else p
             if offered and id not in left_out:
                 ranking.append((round(p, 12), time, row, id, topic))
         ranking = sorted(ranking, reverse=True)[:candidates]
@@ -100,11 +106,15 @@ def literal(items, actions, user, impressions, max_age, candidates, window):
     return told, [len(covered), clicks, pytest.approx(predicted)]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("seed", "window"), [(0, 5), (1, 5), (2, None), (3, None)])
 @pytest.mark.parametrize("impressions", [False, True])
-def test_it_follows_its_rules(seed, impressions):
+def test_it_follows_its_rules(seed, window, impressions):
     items, actions = random_log(seed)
-    options = {"max_age": None if impressions else 5 * HOUR, "candidates": 4, "window": 5}
+    if seed == 1:
+        items["p"] = np.random.default_rng(0).choice([0, 0.1, 0.2], len(items))
+    options = {"max_age": 7 * HOUR, "candidates": 4, "window": window}
+    if impressions:
+        options |= {"max_age": None, "window": None}
     feed = feed_of(items, actions, impressions)
     for user in "uz":
         told, row = spy_on(feed, user, **options)
@@ -137,6 +147,57 @@ def test_refusals_name_their_cause():
         backtest(feed, 1, policies={"spy": lambda: Spy([])})
     with pytest.raises(TypeError, match="a function that makes a new policy"):
         backtest(feed, policies={"mine": s3mor.Reranker(10)})
+
+
+def test_no_item_is_offered_at_the_instant_of_its_own_first_click():
+    ids = np.random.default_rng(0).permutation(1000)[:100]
+    log = pd.DataFrame({"user": range(100), "time": [START + 3 * n * HOUR for n in range(100)]})
+    items = pd.DataFrame({"id": range(1000), "topics": "a"})
+    feed = s3mor.read_feed(items, log.assign(item=ids), arrival="first-click")
+    assert backtest(feed, 2, max_age=24 * HOUR).clicks.sum() == 0
+
+
+def test_a_click_on_an_impression_is_not_a_second_impression():
+    items = pd.DataFrame({"id": ["a", "b", "c"], "topics": "x", "time": START})
+    rows = [(user, START + HOUR, "a", False) for user in range(100)]
+    rows += [(user, START + 1.1 * HOUR, "a", True) for user in range(50)] * 2
+    rows += [(user, START + 5 * HOUR, id, False) for user in (100, 101) for id in "abc"]
+    log = pd.DataFrame(rows, columns=["user", "time", "item", "clicked"])
+    [offered], _ = spy_on(feed_of(items, log, True), 100)
+    assert {id: p for id, _, p in offered}["a"] == 0.5
+
+
+def many_items(hours):
+    items = [(n, f"t{n % 7}", START + n // 12 * HOUR) for n in range(12 * hours)]
+    log = [("u", START + (n + 0.5) * HOUR, 12 * n) for n in range(hours)]
+    return s3mor.read_feed(
+        pd.DataFrame(items, columns=["id", "topics", "time"]),
+        pd.DataFrame(log, columns=["user", "time", "item"]),
+    )
+
+
+def test_a_large_slate_has_three_times_as_many_candidates_and_one_with_no_choice_is_refused():
+    told = []
+    backtest(many_items(20), 50, policies={"spy": lambda: Spy(told)})
+    assert len(told[-2]) == 150
+    for impressions in False, True:
+        with pytest.raises(ValueError, match=r"more than k = 12 candidates.*smaller -k"):
+            backtest(feed_of(*random_log(0), impressions), 12)
+
+
+def test_a_visit_does_not_pass_over_all_that_was_shown_before(monkeypatch):
+    runs, add = [], Backlog.add
+    monkeypatch.setattr(Backlog, "add", lambda self, run: (runs.append(run), add(self, run)))
+    backtest(many_items(200), 10, policies={"top": lambda: TopK(10)})
+    assert len(runs) < 200 * 50
+
+
+def test_a_merged_item_brings_nothing_from_the_future():
+    items = pd.DataFrame({"id": list("abca"), "topics": list("xxxy"), "p": [0.1, 0.2, 0.2, 0.9]})
+    items["time"] = [START] * 3 + [START + 96 * HOUR]
+    log = pd.DataFrame({"user": ["u"], "time": START + HOUR, "item": "a"})
+    with pytest.raises(ValueError, match="merge"):
+        backtest(s3mor.read_feed(items, log, merge_items=True), 1)
 
 
 def test_leads_compares_any_column_of_a_backtest():

@@ -58,6 +58,16 @@ def test_a_new_run_adds_to_its_folder_and_loses_nothing(release, name, dataset, 
     assert after == before
 
 
+def assert_same(old, new):
+    """Ladder has gone since, and slates are ranked in greedy order."""
+    assert list(new)[: old.shape[1]] == list(old)
+    same = old.columns.drop(["seconds", "rank"], errors="ignore").tolist()
+    old = old[old.algorithm != "Ladder"]
+    new = new[new.algorithm.isin(old.algorithm)]
+    old, new = (rows[same].sort_values(same, ignore_index=True) for rows in (old, new))
+    pd.testing.assert_frame_equal(new, old, check_exact=True)
+
+
 @pytest.mark.parametrize("suffix", ["csv", "json"])
 @pytest.mark.parametrize(
     ("prefix", "rules"), [("", []), ("rules/stream-", ["--max-age=20", "--no-repeats"])]
@@ -75,10 +85,7 @@ def test_compare_still_writes_what_it_wrote(prefix, rules, suffix, tmp_path, mon
             old, new = pd.DataFrame(old["rows"]), pd.DataFrame(new["rows"])
         else:
             old, new = (pd.read_csv(file, dtype=str) for file in (released, path))
-        old = old[old.algorithm != "Ladder"].reset_index(drop=True)
-        assert list(new)[: old.shape[1]] == list(old)
-        same = old.columns.drop("seconds", errors="ignore")
-        assert new[same].head(len(old)).equals(old[same])
+        assert_same(old, new)
 
 
 @pytest.mark.parametrize("suffix", ["csv", "json"])
@@ -96,16 +103,13 @@ def test_compare_still_writes_what_it_wrote_of_a_feed(
         if suffix == "json":
             old, new = read(release / path.name), read(path)
             tables = {"rows", "summary"} & old.keys()
-            assert all(new[key] == old[key] for key in old.keys() - {*tables, "s3mor"})
+            keys = old.keys() - {*tables, "s3mor", "advised"}  # advice now needs a clearer gain
+            assert {key: new[key] for key in keys} == {key: old[key] for key in keys}
             pairs = [(pd.DataFrame(old[key]), pd.DataFrame(new[key])) for key in tables]
         else:
             pairs = [[pd.read_csv(file, dtype=str) for file in (release / path.name, path)]]
         for old, new in pairs:
-            old = old[old.algorithm != "Ladder"].reset_index(drop=True)
-            assert list(new)[: old.shape[1]] == list(old)
-            same = old.columns.drop("seconds", errors="ignore")
-            kept = new[new.algorithm.isin(old.algorithm)].reset_index(drop=True)
-            assert kept[same].equals(old[same])
+            assert_same(old, new)
 
 
 def test_the_first_state_of_a_reranker_opens_whole():
@@ -121,7 +125,7 @@ def test_backtest_still_writes_what_it_wrote(suffix, tmp_path, monkeypatch):
     monkeypatch.chdir(FEED)
     released, table = HERE / "reranking" / f"table.{suffix}", tmp_path / f"table.{suffix}"
     options = ["--activity=clicks.csv", "-k2", "--users=3", "--max-age=24h", f"--table={table}"]
-    assert cli.main(["backtest", "items.csv", *options]) == 0
+    assert cli.main(["backtest", "items.csv", *options, "--window=1000"]) == 0
     if suffix == "json":
         old, new = read(released), read(table)
         assert all(new[key] == old[key] for key in old.keys() - {"rows", "s3mor"})

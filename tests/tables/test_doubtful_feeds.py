@@ -113,7 +113,7 @@ def test_other_kinds_of_event_are_quiet_and_a_name_may_hold_an_equals_sign(read)
     read(log=events("type", "movie", "show"))
     read(log=events("title", "First impression", "Click here"))
     read(log=events("click_note", "", ""))
-    assert read(log=events("a=b", "1", "0"), clicked="a=b").census.clicks == 1
+    assert read(log=events("a=b", "1", "0"), clicked="a=b").actions.clicked.sum() == 1
 
 
 def test_a_log_with_no_hours_is_refused_unless_the_items_have_none(read):
@@ -133,7 +133,9 @@ a,sport,2024-05-13 08:00,0.5
     with pytest.raises(ValueError, match="line 4.*earlier row.*--merge-items"):
         read(items)
     feed = read(items, merge_items=True)
-    assert topics(feed) == {"a": {"golf", "sport"}, "b": {"art"}} and feed.census.clicks == 2
+    assert (
+        topics(feed) == {"a": {"golf", "sport"}, "b": {"art"}} and feed.actions.clicked.sum() == 2
+    )
     assert [(i.p, i.time) for i in feed.items][0] == (0.7, pd.Timestamp("2024-05-13 08:00"))
     assert topics(read(items, merge_items=True, arrival="first-click")) == topics(feed)
 

@@ -216,7 +216,7 @@ def test_the_limits_hold_for_the_parts_together(save, monkeypatch, limits, messa
         monkeypatch.setattr(files, name, value)
     packed = gzip.compress((ACTIVITY + "1,2024-05-13 09:00,7\n" * 500).encode())
     parts = [save(packed, name) for name in "abc"]
-    assert read_feed(save(ITEMS), parts[:2]).census.actions == 1010
+    assert len(read_feed(save(ITEMS), parts[:2]).actions.time) == 1010
     with pytest.raises(ValueError, match=f"c: .*{message}"):
         read_feed(save(ITEMS), parts)
 

@@ -1,1 +1,0 @@
-"""All of ``s3mor compare``: what it reads, runs, prints, draws and saves."""
