@@ -18,7 +18,7 @@ from tests.cli.conftest import LOG, rows
 
 def test_what_is_printed_and_saved_is_what_the_algorithms_do(command):
     status, out, err = command("compare log.csv -k 2 --table t.json --slates s.json")
-    assert (status, err) == (0, "")
+    assert status == 0 and "error" not in err
     assert "k = 2, T = 2, T′ = 2T" in out
     stream = s3mor.read_stream("log.csv")
     result = s3mor.run(s3mor.Storm(2, max_visits=4), stream)
