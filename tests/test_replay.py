@@ -89,7 +89,6 @@ def test_a_changed_attribute_takes_effect_or_raises():
         algorithm.size = 1
     before = s3mor.run(algorithm, STREAM)
     feed(algorithm, random_triples(0))
-    algorithm.seen = "the state of live use, which no run takes over"
     algorithm.factor = 3
     expected = s3mor.run(type("Choosy", (Skipping,), {"factor": 3})(2, 5), STREAM)
     assert s3mor.run(algorithm, STREAM) == expected != before
@@ -153,3 +152,19 @@ def test_every_visit_is_served_and_judged():
 def test_a_count_of_visits_is_a_modest_whole_number(bad):
     with pytest.raises(ValueError, match="visits"):
         s3mor.Stream([[1]], [1], [bad])
+
+
+def test_what_live_use_changed_does_not_reach_a_run():
+    class Turning(Best):
+        visits = 0
+
+        def visit(self):
+            self.visits += 1
+            return super().visit()
+
+        def on_visit(self):
+            return super().on_visit()[self.visits :]
+
+    algorithm = Turning(2, 5)
+    feed(algorithm, random_triples(0))
+    assert s3mor.run(algorithm, STREAM) == s3mor.run(Best(2, 5), STREAM)

@@ -2,13 +2,14 @@
 
 import copy
 import math
+import threading
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
 from numbers import Real
 from operator import attrgetter
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -96,6 +97,8 @@ class Algorithm(Rebuildable):
     ['story-17']
     """
 
+    _bar_follows_expiry = False  # whether one class has written both `skip_below` and `on_expiry`
+
     def __init__(
         self, k: int, *, objective: Objective | None = None, rules: Rules | None = None
     ) -> None:
@@ -123,11 +126,7 @@ class Algorithm(Rebuildable):
         This is optional. Under an age limit, it is called before each visit, and before an arrival
         at which an item that is held may have grown too old.
         """
-        clock = self._clock
-        while clock.unskipped and clock.now - clock.unskipped[0] > clock.max_age:
-            clock.unskipped.popleft()
-            clock.ruled_out = True
-        return clock.unskipped[0] if clock.unskipped else math.inf
+        return math.inf
 
     def items_held(self) -> int:
         """Return how many entries are stored now, besides those shown.
@@ -196,8 +195,7 @@ class Algorithm(Rebuildable):
         if not isinstance(bar, float | Real) or math.isnan(bar):
             raise TypeError(f"{type(self).__name__}.skip_below must return a number, not {bar!r}")
         stop = start if clock.ruled_out else self.pass_over(items, start, float(bar))
-        watched = clock.max_age < math.inf and type(self).on_expiry is Algorithm.on_expiry
-        if watched and stop < len(items):
+        if clock.max_age < math.inf and stop < len(items) and not self._bar_follows_expiry:
             clock.unskipped.append(items.stamp(stop))
         return stop
 
@@ -232,6 +230,7 @@ class Algorithm(Rebuildable):
             plain = getattr(Algorithm, name)
             if depths[place] > min(depths[: place + 1]) and getattr(cls, name) is not plain:
                 setattr(cls, name, plain)
+        cls._bar_follows_expiry = "on_expiry" in vars(cls.__mro__[depths[1]])
 
     # Live use
 
@@ -252,6 +251,7 @@ class Algorithm(Rebuildable):
         """
         clock = self._clock
         with self._guard.lock:
+            self._guard.threads.add(threading.get_ident())
             position, p = clock.arrived, _validate.probability(p, clock.arrived)
             stamp, epoch = clock.checked_time("add", time)
             columns = np.array(self._vocabulary.columns(topics, position), np.int32)
@@ -273,16 +273,28 @@ class Algorithm(Rebuildable):
         """
         clock = self._clock
         with self._guard.lock:
+            self._guard.threads.add(threading.get_ident())
             stamp, epoch = clock.checked_time("visit", time)
             if stamp is not None:
                 clock.epoch, clock.timed = epoch, True
             return [item.label for item in self.serve(clock.now if stamp is None else stamp)]
 
-    def __getstate__(self) -> dict[str, Any]:
-        """Take a snapshot between two steps. It has a vocabulary of its own, since that grows."""
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        """Copy it between two steps. The copy has the same ids, but a vocabulary of its own."""
         with self._guard.lock:
-            memo = {id(self): self, id(self._vocabulary): Vocabulary(self._vocabulary.names)}
-            return copy.deepcopy(vars(self), memo)
+            twin = memo.setdefault(id(self), object.__new__(type(self)))
+            memo.setdefault(id(self._vocabulary), Vocabulary(self._vocabulary.names))
+            memo |= {id(key): key for key in self._clock.banned}
+            vars(twin).update(copy.deepcopy(vars(self), memo))
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        if self._guard.threads <= {threading.get_ident()}:
+            return vars(self)
+        with self._guard.lock:  # or another thread could take a step while this is being written
+            return copy.deepcopy(
+                vars(self), {id(self): self} | {id(k): k for k in self._clock.banned}
+            )
 
     # What `run` calls, and an algorithm that hands whole batches to another
 
@@ -290,33 +302,33 @@ class Algorithm(Rebuildable):
         """Take in a batch, as :meth:`add` does one item."""
         if items.vocabulary is not self._clock.vocabulary:
             same_stream(items.vocabulary, self._clock.vocabulary or items.vocabulary)
-        if self._states(len(items.p)) * (topics := len(items.vocabulary.names)) > MAX_STATE:
+        if self._states_needed(len(items.p)) * (topics := len(items.vocabulary.names)) > MAX_STATE:
             raise ValueError(
                 f"{self!r} on {topics:,} topics would need more numbers "
                 f"than the limit of {MAX_STATE:,}"
             )
-        self._step(self._deliver, items)
+        self._take_step(self._deliver, items)
 
     def serve(self, stamp: float) -> list[Item]:
         """Serve a visit, as :meth:`visit` does, and return the items themselves."""
-        return self._step(self._serve, stamp)
+        return self._take_step(self._serve, stamp)
 
     def advance(self, stamp: float) -> float:
         """Move the clock, call :meth:`on_expiry` if it is due, and return a bound on its result."""
-        return self._step(self._advance, stamp)
+        return self._take_step(self._advance, stamp)
 
     def _advance(self, stamp: float) -> float:
         clock = self._clock
         clock.now = stamp
         if stamp - clock.oldest > clock.max_age:
-            clock.oldest = min(self.on_expiry(), stamp)
+            clock.oldest = min(self.on_expiry(), clock.oldest_unskipped(), stamp)
         return clock.oldest
 
-    def _states(self, arriving: int) -> float:
+    def _states_needed(self, arriving: int) -> float:
         """Estimate how many states of the objective it needs. Each has one number per topic."""
         return 0
 
-    def _step(self, step: Callable[[Any], Done], argument: Any) -> Done:
+    def _take_step(self, step: Callable[[Any], Done], argument: Any) -> Done:
         """Take a step. If another algorithm's step is running, the calls are that one's too."""
         if outer := OUTER.get():
             calls, evaluations = self.calls_so_far(), self.tally.evaluations

@@ -78,6 +78,8 @@ class CandidateSets:
 
     def find_weakest(self, prices: Sequence[float]) -> None:
         """Bring `least`, `weakest` and `lowest` up to date. Of equals, the oldest is weakest."""
+        if self.free and 0 not in self.room:  # no set is full yet
+            return
         if not isinstance(prices, array):
             prices = array("d", prices)
         if len(prices) != len(self.owners):

@@ -29,6 +29,13 @@ class Clock:
         fresh = self.now - item.stamp <= self.max_age
         return fresh and not (self.banned and key_of(item) in self.banned)
 
+    def oldest_unskipped(self) -> float:
+        """Note whether an item that reached `on_item` has grown too old, and return the next."""
+        while self.unskipped and self.now - self.unskipped[0] > self.max_age:
+            self.unskipped.popleft()
+            self.ruled_out = True
+        return self.unskipped[0] if self.unskipped else math.inf
+
     def admission(self) -> Callable[[Item], bool]:
         """Return a test for the items of one slate in turn. Under a ban, an id passes only once."""
         taken = set[Hashable]()

@@ -3,6 +3,7 @@
 import copy
 import inspect
 import random
+import sys
 from abc import ABCMeta
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -15,11 +16,12 @@ from s3mor.objectives.base import Objective
 
 @dataclass
 class Recipe:
-    """The constructor's arguments, and the attributes that the caller has set since."""
+    """The constructor's arguments, and the attributes that were set since, between steps."""
 
     args: tuple[Any, ...]
     kwargs: dict[str, Any]
-    changes: dict[str, Any] = field(default_factory=dict)
+    by_caller: dict[str, Any] = field(default_factory=dict)
+    by_itself: dict[str, Any] = field(default_factory=dict)  # as by a method that configures it
 
 
 class Remembering(ABCMeta):
@@ -49,7 +51,8 @@ class Rebuildable(metaclass=Remembering):
             call.arguments |= {name: changes.pop(name) for name in changes.keys() & call.arguments}
             args = call.args
         twin = type(self)(*args, **kwargs | changes)
-        for name, value in self.recipe.changes.items():
+        settings = {} if self._guard.used else self.recipe.by_itself  # in live use they are state
+        for name, value in (settings | self.recipe.by_caller).items():
             setattr(twin, name, copy.deepcopy(value))
         return twin
 
@@ -60,9 +63,10 @@ class Rebuildable(metaclass=Remembering):
                 raise AttributeError(
                     f"the parameters of {self!r} are fixed. Make a new one with {name}={value!r}."
                 )
-            # After live use has begun, an instance's own attributes are state, and not settings.
-            if not self._guard.used or hasattr(type(self), name):
-                self.recipe.changes[name] = value
+            if sys._getframe(1).f_locals.get("self") is self:  # noqa: SLF001
+                self.recipe.by_itself[name] = value
+            else:
+                self.recipe.by_caller[name] = value
         object.__setattr__(self, name, value)
 
     def __repr__(self) -> str:

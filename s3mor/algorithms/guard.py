@@ -13,7 +13,7 @@ class TooManyVisits(ValueError):
 
 class Guard:
     def __init__(self) -> None:
-        self.lock = threading.RLock()
+        self.lock, self.threads = threading.RLock(), set[int]()  # those that have made live calls
         self.used = self.busy = False  # whether a step has ever begun, and has not ended
         self.fault = ""  # what interrupted that step
 

@@ -126,7 +126,7 @@ class LadderPlusPlus(Algorithm):
         """The picks leave their pools. If they may be shown again, they are offered again."""
         picked = set(slate)
         for pool in self._pools:
-            places = {item: place for place, item in enumerate(pool.items) if item in picked}
+            places = {e: i for i, e in enumerate(pool.items) if e in picked or not self.allowed(e)}
             pool.drop(list(places.values()))
             pool.tiers.clear()
             for item in slate if self.rules.repeats else ():

@@ -57,7 +57,7 @@ class LMGreedy(Archiving):
     ) -> None:
         super().__init__(k, objective=objective, rules=rules)
         self.epsilon = None if epsilon is None else _validate.fraction("epsilon", epsilon)
-        self._random = random.Random(_validate.random_seed(seed))
+        self._sampler = random.Random(_validate.random_seed(seed))
         self._picks: list[Item] = []
 
     def on_visit(self) -> list[Item]:
@@ -84,6 +84,6 @@ class LMGreedy(Archiving):
         if self.epsilon is not None:
             sample = min(left, math.ceil(n / self.k * -math.log(self.epsilon)))
         self.tally.calls += sample
-        while self._random.random() >= sample / (left - rank):
+        while self._sampler.random() >= sample / (left - rank):
             rank += 1
         return rank

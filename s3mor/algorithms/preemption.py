@@ -89,5 +89,5 @@ class Preemption(Algorithm):
     def items_held(self) -> int:
         return len(self.S)
 
-    def _states(self, arriving: int) -> float:
+    def _states_needed(self, arriving: int) -> float:
         return self.k if len(self.S) + arriving >= self.k else 0

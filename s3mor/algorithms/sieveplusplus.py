@@ -129,7 +129,7 @@ class SievePlusPlus(Algorithm):
             self.sieves = {i: old.get(i) or Sieve(base**i, self.shown.uncounted()) for i in powers}
             self._open = [sieve for sieve in self.sieves.values() if len(sieve.items) < self.k]
 
-    def _states(self, arriving: int) -> float:
+    def _states_needed(self, arriving: int) -> float:
         return self._most_sieves
 
 

@@ -80,11 +80,11 @@ class Storm(Algorithm):
         self.swap_factor = _validate.above_one("swap_factor", swap_factor)
         check_size(f"k={k} and max_visits={max_visits}", self.k, self.max_visits)
         self.A = CandidateSets(self.shown.uncounted(), self.max_visits, self.k)
-        self._random = random.Random(_validate.random_seed(seed))
+        self._coins = random.Random(_validate.random_seed(seed))
 
     def on_item(self, item: Item) -> None:
         """Offer the item to each active set. It takes a free place, or that of the weakest copy."""
-        A, factor, coin = self.A, self.swap_factor, self._random.random
+        A, factor, coin = self.A, self.swap_factor, self._coins.random
         gain, room, least, tests = A.f.gain(item), A.room, A.least, 0
         for j in A.active:
             if not room[j]:
@@ -96,8 +96,7 @@ class Storm(Algorithm):
                     A.append(item, j, gain)
                 else:
                     A.swap(item, j, gain)
-                if not room[j]:
-                    A.find_weakest(self.prices())
+                A.find_weakest(self.prices())
                 if not self.rules.repeats:
                     break
                 gain = A.f.gain(item)
@@ -131,7 +130,10 @@ class Storm(Algorithm):
         return oldest
 
     def prices(self) -> Sequence[float]:
-        """Return what each of ``A.copies`` is worth in the swap test: by default, its ν."""
+        """Return what each of ``A.copies`` is worth in the swap test: by default, its ν.
+
+        It is asked again whenever a copy has entered or left, and at each visit.
+        """
         return self.A.nu
 
     def calls_per_test(self) -> int:

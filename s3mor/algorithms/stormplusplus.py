@@ -132,5 +132,5 @@ class StormPlusPlus(Algorithm):
     def items_held(self) -> int:
         return sum(len(storm.A.copies) for storm in self.storms)
 
-    def _states(self, arriving: int) -> float:
+    def _states_needed(self, arriving: int) -> float:
         return 3 * len(self.storms)  # each has the empty set, its proposals, and all its sets

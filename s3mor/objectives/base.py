@@ -18,8 +18,9 @@ class Objective(ABC):
     may be added several times: each time is a new copy, as when it is shown again.
 
     The methods from :meth:`value` on are loops over those two. Algorithms do their heavy work
-    through them, and :class:`ExpectedCoverage` has them compiled. The last four take the batch
-    that a shortcut of :class:`Algorithm` is given, or an :class:`~s3mor.items.ItemList`.
+    through them, and :class:`ExpectedCoverage` has them compiled. For speed, yours may override
+    :meth:`first_reaching`, :meth:`in_turn` and :meth:`top_gains`. Their `items` have a length and
+    an index: they are a batch, or an :class:`~s3mor.items.ItemList`.
 
     Examples
     --------
@@ -93,7 +94,8 @@ class Objective(ABC):
         """Return the indices of the `count` largest gains, in order: the earliest first, of equals.
 
         The array `bounds` has an upper bound on each gain, or −1 to leave an item out, and is
-        tightened on the way. The array `among` may restrict the search to some ascending indices.
+        tightened on the way: those returned must have their gains there. The array `among` may
+        restrict the search to some ascending indices.
         """
         leaders = [(-1.0, 1)] * count  # a heap of (gain, -index), with the last-placed on top
         for i in range(len(items)) if among is None else among.tolist():

@@ -1,10 +1,11 @@
 """Objectives as algorithms hold them: each gain is counted, and a user's own is checked."""
 
 import math
+from collections.abc import MutableSequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
-from s3mor.items import Item
+from s3mor.items import Item, Items
 from s3mor.objectives.base import Objective
 
 
@@ -37,7 +38,10 @@ class Metered(Objective):
 
 
 class Checked(Metered):
-    """A user's objective, whose gains must be finite and not negative."""
+    """A user's objective, whose gains must be finite and not negative.
+
+    If it has a loop of its own, that one runs, and each item that it looks at counts as a gain.
+    """
 
     def __init__(self, objective: Objective) -> None:
         super().__init__()
@@ -61,6 +65,29 @@ class Checked(Metered):
         self.objective.add(item)
 
     def copy(self) -> Self:
+        return self._around(self.objective.copy())
+
+    def first_reaching(self, items: Items, start: int, bar: float) -> int:
+        if type(self.objective).first_reaching is Objective.first_reaching:
+            return super().first_reaching(items, start, bar)
+        stop = int(self.objective.first_reaching(items, start, bar))
+        self._count(min(stop + 1, len(items)) - start)
+        return stop
+
+    def in_turn(self, items: Items) -> tuple[Self, MutableSequence[float]]:
+        if type(self.objective).in_turn is Objective.in_turn:
+            return super().in_turn(items)
+        state, gains = self.objective.in_turn(items)
+        self._count(len(items))
+        return self._around(state), list(gains)
+
+    def top_gains(self, items: Items, bounds: Any, count: int, among: Any = None) -> list[int]:
+        if type(self.objective).top_gains is Objective.top_gains:
+            return super().top_gains(items, bounds, count, among)
+        self._count(len(items if among is None else among))
+        return self.objective.top_gains(items, bounds, count, among)
+
+    def _around(self, objective: Objective) -> Self:
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self), objective=self.objective.copy())
+        vars(twin).update(vars(self), objective=objective)
         return twin

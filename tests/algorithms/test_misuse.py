@@ -2,6 +2,7 @@
 
 import copy
 import inspect
+import pickle
 import subprocess
 import sys
 from datetime import UTC, datetime, timedelta
@@ -111,3 +112,27 @@ def test_a_compilation_is_announced_once():
         with on_compiling(lambda: notices.append("compiling")):
             double(1), double(0.5)
     assert notices == ["compiling"]
+
+
+def test_items_with_a_banned_id_leave_the_pool():
+    ladder = s3mor.LadderPlusPlus(2, 4, rules=BAN)
+    for topic in "wxyz":
+        ladder.add("a", topic, 0.9)
+    assert ladder.visit() == ["a"]
+    for id in "bc":
+        ladder.add(id, id, 0.8)
+    assert ladder.visit() == ["b", "c"]
+
+
+class Story:
+    pass
+
+
+@pytest.mark.parametrize("copied", [copy.deepcopy, lambda a: pickle.loads(pickle.dumps(a))])
+@pytest.mark.parametrize("name", MAKERS)
+def test_a_copy_keeps_the_ban_on_an_id_that_is_a_plain_object(name, copied):
+    algorithm, story = MAKERS[name](1, 4, rules=BAN), Story()
+    for topic in range(20):
+        algorithm.add(story, topic, 0.5)
+    assert algorithm.visit() == [story]
+    assert copied(algorithm).visit() == []

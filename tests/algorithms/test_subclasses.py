@@ -1,5 +1,9 @@
 """Subclasses that change a slate, and algorithms that wrap others."""
 
+import copy
+import pickle
+
+import numpy as np
 import pytest
 
 import s3mor
@@ -130,3 +134,26 @@ def test_the_step_that_one_reads_is_the_one_that_runs(name):
     idle = type("Idle", (type(ours),), {"on_item": lambda self, item: None})
     stream = s3mor.Stream.from_triples(random_triples(0))
     assert s3mor.run(idle(*ours.recipe.args, **ours.recipe.kwargs), stream).slates == [[]] * 4
+
+
+def test_a_pickled_wrapper_still_shares_what_it_shared():
+    outer = Wrapping(s3mor.Storm(1, 2))
+    vars(outer.inner)["parent"] = outer
+    for twin in pickle.loads(pickle.dumps(outer)), copy.deepcopy(outer):
+        assert twin.inner.parent is twin
+
+
+def test_a_subclass_of_ours_is_woken_when_the_item_behind_its_bar_expires():
+    class Rising(s3mor.LMGreedy):
+        last = None
+
+        def on_item(self, item):
+            if not self.last or not self.allowed(self.last) or item.p >= self.last.p:
+                super().on_item(item)
+                self.last = item
+
+        def skip_below(self):
+            return self.last.p if self.last else 0.0
+
+    stream = s3mor.Stream(np.eye(4), [0.9, 0.1, 0.2, 0.1], [0, 0, 0, 1])
+    assert s3mor.run(Rising(1, rules=s3mor.Rules(1)), stream).slates == [[2]]

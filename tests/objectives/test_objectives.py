@@ -6,7 +6,7 @@ from hypothesis import given
 
 import s3mor
 from tests import literal, strategies
-from tests.helpers import MAKERS, feed, random_triples
+from tests.helpers import MAKERS, PlainCoverage, feed, random_triples
 
 
 @given(strategies.triples())
@@ -115,3 +115,17 @@ def test_a_bad_gain_on_arrival_is_refused_and_a_later_one_ends_the_algorithm():
         live.visit()
     with pytest.raises(ValueError, match="interrupted"):
         live.add("three", "a", 0.1)
+
+
+@pytest.mark.parametrize("make", MAKERS.values(), ids=MAKERS)
+def test_the_loops_of_a_users_objective_are_the_ones_that_run(make):
+    used = set()
+
+    def spy(name):
+        return lambda self, *given: used.add(name) or getattr(s3mor.Objective, name)(self, *given)
+
+    loops = {name: spy(name) for name in ("first_reaching", "in_turn", "top_gains")}
+    stream, own = s3mor.Stream.from_triples(random_triples(0)), type("Own", (PlainCoverage,), loops)
+    mine, ours = (s3mor.run(make(2, 4, objective=f), stream) for f in (own(), None))
+    assert repr(mine) == repr(ours)
+    assert used or isinstance(make(2, 4), s3mor.Likeliest)
