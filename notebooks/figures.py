@@ -42,7 +42,7 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # over to our data, and not whether the paper's own runs were right.
 #
 # **The paper's findings on memory and oracle calls carry over, and LMGreedy does cover the most. But here the baseline Sieve++ usually covers more than the Storms,
-# and the order among the Storms depends on the data.**
+# and the order among the Storms depends on the data.** {ref}`who-wins` gives a likely cause.
 #
 # Each line is a mean over the users. A user gets the catalogue in a random order, and visits at $T$ random moments.
 # Storm($T$) knows $T$. Storm($T'$) and Storm++ know only a bound $T' = T + \Delta T$, and Storm++ guesses $T$ in steps
@@ -81,11 +81,10 @@ from IPython.display import display
 from s3mor.data import panels, real_sets, title
 from s3mor.experiments.paper import PAPER, STORMS, halves
 from s3mor.plots import say, table, use_style
-from s3mor.plots.curves import in_order
 from s3mor.plots.paper import table_2
 from s3mor_book import figures as show
 from s3mor_book.notes import expect
-from s3mor_book.prose import listed, span, titled
+from s3mor_book.prose import in_order, listed, span, titled
 
 use_style()
 RECOMPUTE = False  # True recomputes every stored user, which takes some minutes

@@ -19,7 +19,6 @@ from s3mor.experiments.folder import PROVENANCE, nearby, read_provenance
 from s3mor.experiments.paper import (
     EXPERIMENTS,
     PAPER,
-    TABLE_2,
     default_sets,
     sets_for_calls,
     sets_for_timings,
@@ -29,6 +28,12 @@ from s3mor.plots.text import Table, table
 
 PAPERS_SETS = ["KuaiRec", "Anime", "Beer", "Yahoo", "RCV1", "Amazon"]
 RUN = ["algorithm", "k", "visits", "slack", "delta"]
+# What the paper reports for its Amazon set, as it prints it.
+TABLE_2 = pd.DataFrame(
+    [[35.13, 7.94, 4.38, 88.13, 307.43, 136.04], [2.00, 1.28, 0.72, 28.99, 0.91, 0.03]],
+    index=["Runtime (s)", "Memory (MB)"],
+    columns=["Storm++", "Storm(T′)", "Storm(T)", "LMGreedy", "Sieve++", "Preemption"],
+)
 
 
 def rows_for(

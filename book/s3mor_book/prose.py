@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from s3mor.data import DATASETS, FEEDS
-from s3mor.plots.curves import in_order, title
+from s3mor.data import DATASETS, FEEDS, title
 from s3mor.plots.style import SPELT_OUT
 
 UNSAID = "dataset", "algorithm"  # headings that a table does without
@@ -37,3 +36,19 @@ def titled(frame: pd.DataFrame) -> pd.DataFrame:
     frame = frame.rename(index=SPELT_OUT, columns=SPELT_OUT)
     frame = frame.rename_axis(columns=[None] * frame.columns.nlevels)
     return frame.rename_axis([None if n in UNSAID else n for n in frame.index.names])
+
+
+def plus_minus(cells: pd.DataFrame, decimals: int = 1, sign: str = "") -> pd.Series:
+    """Write each interval as its mean ± half of its width."""
+    text = f"{{:{sign}z,.{decimals}f}}\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}{{:,.{decimals}f}}"
+    written = map(text.format, cells["mean"], cells.high - cells["mean"])
+    return pd.Series([cell.replace("-", "−") for cell in written], cells.index)
+
+
+def in_order(frame: pd.DataFrame) -> pd.DataFrame:
+    """Give the data sets in the index their titles, and the book's order."""
+    place = {name: i for i, name in enumerate({**DATASETS, **FEEDS})}
+    frame = frame.sort_index(
+        key=lambda level: level.map(place) if level.name == "dataset" else level
+    )
+    return frame.rename(title, level="dataset")

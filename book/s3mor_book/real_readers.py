@@ -6,8 +6,8 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 from s3mor.data import title
-from s3mor.plots.curves import plus_minus
 from s3mor.plots.style import NARROW, STYLES
+from s3mor_book.prose import plus_minus
 
 
 def side_by_side(leads: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

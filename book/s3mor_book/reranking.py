@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.artist import Artist
 
 from s3mor.data import title
-from s3mor.plots.curves import plus_minus
 from s3mor.plots.tradeoff import draw_tradeoff
+from s3mor_book.prose import plus_minus
 
 Case = tuple[str, int]  # a feed and a k
 

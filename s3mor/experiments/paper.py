@@ -35,13 +35,6 @@ EXPERIMENTS: Mapping[str, Experiment] = {
     "timings": Experiment([TIGHT], named(*PAPER), users=10, timed=True),
 }
 
-# What the paper reports for its Amazon set, as it prints it.
-TABLE_2 = pd.DataFrame(
-    [[35.13, 7.94, 4.38, 88.13, 307.43, 136.04], [2.00, 1.28, 0.72, 28.99, 0.91, 0.03]],
-    index=["Runtime (s)", "Memory (MB)"],
-    columns=["Storm++", "Storm(T′)", "Storm(T)", "LMGreedy", "Sieve++", "Preemption"],
-)
-
 
 def default_sets(names: Iterable[str]) -> list[str]:
     """Return the real sets among `names`, and the stand-ins that none of those replaces."""

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator, NullFormatter
 
-from s3mor.data import DATASETS, FEEDS, title
+from s3mor.data import title
 from s3mor.experiments.paired import check_rows, percent, standard_errors
 from s3mor.plots.lines import add_legend, label_lines
 from s3mor.plots.style import GREY, NARROW, REAL_FONTS, line_looks
@@ -228,19 +228,3 @@ def set_ticks(axes: Axes, x: pd.Series | pd.Index, logx: bool = False, logy: boo
             axis.set_minor_formatter(NullFormatter())
         if axis.get_data_interval()[1] >= 1e4:
             axis.set_major_formatter(EngFormatter(sep=""))
-
-
-def plus_minus(cells: pd.DataFrame, decimals: int = 1, sign: str = "") -> pd.Series:
-    """Write each interval as its mean ± half of its width."""
-    text = f"{{:{sign}z,.{decimals}f}}\N{NO-BREAK SPACE}±\N{NO-BREAK SPACE}{{:,.{decimals}f}}"
-    written = map(text.format, cells["mean"], cells.high - cells["mean"])
-    return pd.Series([cell.replace("-", "−") for cell in written], cells.index)
-
-
-def in_order(frame: pd.DataFrame) -> pd.DataFrame:
-    """Give the data sets in the index their titles, and the book's order."""
-    place = {name: i for i, name in enumerate({**DATASETS, **FEEDS})}
-    frame = frame.sort_index(
-        key=lambda level: level.map(place) if level.name == "dataset" else level
-    )
-    return frame.rename(title, level="dataset")

@@ -76,7 +76,7 @@ def test_the_citation_is_valid_and_current():
 def test_the_api_page_lists_exactly_the_public_names(module):
     page = (ROOT / "book/api.md").read_text("utf-8")
     listed = re.findall(
-        rf"^\.\. (?:auto\w+|data):: s3mor{re.escape(module)}\.(\w+)[()]*$", page, re.M
+        rf"^\.\. (?:auto\w+|data):: s3mor{re.escape(module)}\.(\w+)(?:\(.*\))?$", page, re.M
     )
     assert sorted(listed) == sorted(__import__(f"s3mor{module}", fromlist=["_"]).__all__)
 
