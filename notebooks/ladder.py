@@ -62,7 +62,6 @@ from s3mor.algorithms.ladderplusplus import Pool
 from s3mor.data import title
 from s3mor.experiments import load_rows
 from s3mor.plots import say, table, use_style
-from s3mor.plots.style import SPELT_OUT
 from s3mor_book.ladder import draw_repeats
 from s3mor_book.notes import commentary, expect
 
@@ -246,7 +245,9 @@ plt.show()
 
 # %% tags=["remove-input", "hide-output"]
 # The numbers behind the figure
-table(shares.rename(title, level="dataset").rename(columns=SPELT_OUT), 1)
+pools = shares.drop(columns="LMGreedy").rename(title, level="dataset")
+pools.columns = pools.columns.str.removesuffix(" (2k)").rename(None)
+table(pools.rename_axis([None, "top p", "copies"]), 1)
 
 # %% [markdown]
 # Our copies are exact, so a site could also filter them out, and the shortlist would recover. The guarantee of Ladder++

@@ -115,7 +115,7 @@ expect(best < greedy <= best * np.e / (np.e - 1))
 # ## What if a repeat recovers with time?
 #
 # **Known.** In the paper, every showing of an item has the same click probability. Under a ban on repeats,
-# {ref}`every guarantee still holds <rules-proofs>`. {cite:t}`papadigenopoulos2021recurrent` study a case in between, in which
+# {ref}`the streaming algorithms keep their guarantees <rules-proofs>`. {cite:t}`papadigenopoulos2021recurrent` study a case in between, in which
 # a choice is blocked for some rounds, but for bandits and not for a stream.
 #
 # **Open.** Let a repeat be less likely to be clicked, and recover as time passes. What ratio can a small

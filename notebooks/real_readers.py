@@ -42,7 +42,7 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 #
 # **On these logs, Storm++ usually beats Sieve++, and often by far.** On the forum, few items arrive between two visits. That hurts Sieve++, which discards its items at
 # every visit. On the news site many arrive, and Storm++ wins there only if a few stories are far more popular than the rest. Our copy of that site's log is biased towards popular stories, which may help Storm++.
-# These are the two causes that {ref}`the last chapter maps <who-wins-map>`.
+# These are the two causes that {ref}`the previous chapter maps <who-wins-map>`.
 #
 # From each site we take 50 users with 5 to 10 visits, and 50 with 20 or more, whom we follow for at most 40 visits. Slates hold $k = 10$ items, and the algorithms run without
 # {ref}`sampling <repair-variants>`, with $T' = T + 10$ and $\delta = 10$. We run everything twice: with click probabilities {ref}`estimated from the log <data-clicks>`, and
@@ -156,7 +156,7 @@ greedy.add("premiere", "film", 0.2, time=datetime(2024, 5, 14, 10))
 print(greedy.visit(time=datetime(2024, 5, 14, 12)))  # the budget has been shown
 
 # %% [markdown]
-# Every algorithm keeps its guarantee under a ban on repeats. Under an age limit, LMGreedy keeps its ratio of 1/2, and the Storms have no guarantee. The paper did not design them
+# The paper's algorithms keep their guarantees under a ban on repeats. Under an age limit, LMGreedy keeps its ratio of 1/2, and the Storms have no guarantee. The paper did not design them
 # for an age limit, and {ref}`the adaptation is ours <rules-proofs>`. The table has the paper's algorithms under a site's rules, beside *Likeliest*, which shows the $k$ items with the highest click probabilities.
 # It is for Globo's users with 5 to 10 visits, with estimated $p$.
 

@@ -15,7 +15,7 @@ def side_by_side(leads: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     means = {name: own.rename(columns={"lead": "mean"}) for name, own in leads.items()}
     cells = pd.DataFrame({name: plus_minus(own, 1, "+") for name, own in means.items()})
     cells = cells.sort_index(ascending=[True, False, True]).rename(title, level=0)
-    return cells.rename_axis([None, "visits", "p"])
+    return cells.set_axis([f"{site}, {visits} visits, {p} p" for site, visits, p in cells.index])
 
 
 def draw_leads(leads: Mapping[str, pd.DataFrame], group: str) -> None:

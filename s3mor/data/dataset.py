@@ -102,10 +102,16 @@ class Dataset:
         cls,
         source: TableLike,
         *,
+        topics: str | int | Sequence[str | int] = "topics",
+        p: str | int | None = None,
+        id: str | int | None = None,
+        topic_separator: str | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+        header: bool = True,
         name: str | None = None,
         title: str | None = None,
         max_p: float | None = None,
-        **options: Any,
     ) -> Dataset:
         """Read a catalogue from a file or a table, with one item in each row.
 
@@ -114,13 +120,10 @@ class Dataset:
 
         Parameters
         ----------
-        source
-            Any file or table that :func:`s3mor.read_stream` takes.
+        source, topics, p, id, topic_separator, delimiter, encoding, header
+            As for :func:`s3mor.read_stream`.
         name, title, max_p
             As for the class. By default, the name is the file's, or else "table".
-        **options
-            ``topics``, ``p``, ``id``, ``topic_separator``, ``delimiter``, ``encoding`` and
-            ``header``, as for :func:`s3mor.read_stream`.
 
         Examples
         --------
@@ -129,10 +132,19 @@ class Dataset:
         >>> Dataset.from_table(films, topics="genres", id="title", name="films")
         <Dataset films: 2 items, 3 topics>
         """
-        matrix, names, ids, p = read_catalogue(source, **options)
+        matrix, names, ids, own = read_catalogue(
+            source,
+            topics=topics,
+            p=p,
+            id=id,
+            topic_separator=topic_separator,
+            delimiter=delimiter,
+            encoding=encoding,
+            header=header,
+        )
         if name is None:
             name = Path(source).name if isinstance(source, str | Path) else "table"
-        return cls(name, matrix, ids=ids, topic_names=names, title=title, max_p=max_p, p=p)
+        return cls(name, matrix, ids=ids, topic_names=names, title=title, max_p=max_p, p=own)
 
     def stream(self, user: int, visits: int, seed: int = 0) -> Stream:
         """Return the whole catalogue in a random order, with visits at random positions.

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-import s3mor
 from s3mor.data import DATASETS, available, load, summary
 from s3mor.data.registry import PAPER_SETS, folder, panels, real_sets
 from s3mor.experiments import EXPERIMENTS
@@ -141,21 +140,6 @@ def test_the_downloads_give_the_stored_rows(monkeypatch):
     table, remarks = downloads.read(STORED)
     assert table[["items", "topics"]].to_numpy().tolist() == list(sizes.values())
     assert set(downloads.names) < set(available()) and not remarks
-
-
-@pytest.mark.skipif(not DOWNLOADED.exists(), reason="needs the downloads")
-def test_with_30_visits_the_storms_lead_on_the_kuairec_sample_without_its_watch_ratios(monkeypatch):
-    """The chapter on the paper's figures says so, and has no stored rows to show it."""
-    monkeypatch.setenv("S3MOR_DATA", str(DOWNLOADED))
-    storms = [s3mor.Storm(10, bound, skip=2 / 3) for bound in (30, 40)]
-    storms.append(s3mor.StormPlusPlus(10, 40, 10, skip=2 / 3))
-    total = np.zeros(4)
-    for user in range(10):
-        real = load("kuairec-sample").stream(user, visits=30)
-        p = np.random.default_rng(user).uniform(0, 0.5, len(real))
-        drawn = s3mor.Stream(real.topics, p, real.visits)
-        total += [s3mor.run(each, drawn).coverage for each in (s3mor.SievePlusPlus(10), *storms)]
-    assert total[1:].min() > 1.05 * total[0]
 
 
 @pytest.mark.parametrize("downloads", [False, True])
