@@ -424,7 +424,7 @@ print(f"share of the optimum: {share:.2f}\n{worst}")
 
 # %% [markdown]
 # The last cell runs all of the paper's experiments for its six algorithms and yours. To be quick, it takes two users and a small
-# catalogue: 200 films, in a table with a column `topics`. `Dataset.from_table` also takes the path of {ref}`a file of your own <data-own-catalogue>`.
+# catalogue: 200 films, in a table with a column `topics`. In the browser it still needs about a minute. `Dataset.from_table` also takes the path of {ref}`a file of your own <data-own-catalogue>`.
 
 # %% mystnb={"figure": {"caption": "The paper's Figure 2, with one more line.", "name": "fig-own-algorithm-yours"}, "image": {"alt": "The paper's Figure 2 on the small catalogue: coverage against k, for the paper's six algorithms and for Mine."}}
 films = load("movielens").stream(user=0, visits=1)
