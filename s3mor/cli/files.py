@@ -56,7 +56,9 @@ def save(
     contents = {path: _encoded(path, tables[name], about) for name, path in paths.items() if path}
     if path := options.figure:
         users = about.get("users", 1)
-        title = f"{Path(about['data']).name}, {screen.counted(user=users)}, k = {options.k:,}"
+        simulated = any("simulated" in note for note in about["notes"])
+        who = "a simulated user" if simulated else screen.counted(user=users)
+        title = f"{Path(about['data']).name}, {who}, k = {options.k:,}"
         contents[path] = import_module("s3mor.plots.tradeoff").tradeoff_file(
             found, rival, title, path.suffix, intervals=users >= screen.ENOUGH_USERS
         )

@@ -180,12 +180,15 @@ class Replay:
         candidates = default_candidates(k) if candidates is None else candidates
         self.candidates = _validate.positive_integer("candidates", candidates)
         self.feed, self.k, self.log = feed, k, _log_of(feed, max_age, window)
-        choice = np.minimum(self.log.on_offer, self.candidates)
-        if np.mean(choice > k) < 0.01:
+        # At least 1% of the visits have so many candidates.
+        most = min(int(-np.quantile(-self.log.on_offer, 0.01, method="lower")), self.candidates)
+        if most <= k:
+            advice = f"Use a smaller -k (k= in Python), of at most {most - 1}"
+            if most <= 1:
+                advice = "No smaller -k helps: check the times and --gap"
             raise ValueError(
                 f"under 1% of the visits have more than k = {k} candidates, so all policies would "
-                f"show the same items. The median visit has {np.median(choice):.0f}. Use a smaller "
-                "-k (k= in Python)" + (", or a longer --max-age." if max_age else ".")
+                f"show the same items. {advice}{', or raise --max-age' if max_age else ''}."
             )
         ids = feed.items.ids
         self.about = cache(lambda item: (ids[item], frozenset(feed.items[item].topics)))

@@ -309,11 +309,13 @@ def _check_times(
             f"Give the log's full times, or only the items' dates, or {ARRIVAL}"
         )
         log.refuse("activity_time", items.timed.any() and not acts.timed.any(), cause)
-        _check_overlap(items.utc, acts.utc)
+        _check_overlap(items.utc, acts.utc, impressions="clicked" in log.found)
 
 
-def _check_overlap(published: Times, when: Times) -> None:
-    if when.max() < published.min() or when.min() > published.max() + GRACE:
+def _check_overlap(published: Times, when: Times, impressions: bool) -> None:
+    # A log of impressions says itself that the items were still on offer.
+    too_late = when.min() > published.max() + GRACE and not impressions
+    if when.max() < published.min() or too_late:
         spans = [
             " to ".join(np.datetime_as_string([times.min(), times.max()], "s"))
             for times in (published, when)

@@ -54,7 +54,7 @@ def test_it_prints_and_saves_what_the_function_finds(site):
 def test_no_gain_and_too_few_users_are_said(site):
     assert "no gain can be told from zero" in site(f"{BACKTEST} -k 1")[1]
     status, _, err = site(f"{BACKTEST} -k 3")
-    assert status == 1 and "smaller -k" in err
+    assert status == 1 and "smaller -k (k= in Python), of at most 2" in err
     out = site(f"{BACKTEST} --users 9 --figure f.svg")[1]
     assert "too few users" in out and "Reranker(" not in out and not re.search(r"\d to \+", out)
 
@@ -92,6 +92,13 @@ def test_a_log_of_impressions_takes_no_age_limit(site):
     assert "that the site showed in the visit" in " ".join(site(line)[1].split())
     status, _, err = site(f"{line} --max-age 24h --table t.csv")
     assert status == 2 and "not for a log of impressions" in err and not Path("t.csv").exists()
+
+
+def test_impressions_may_all_come_long_after_the_items(site):
+    line = "backtest items.csv --activity shown.csv --clicked hit -k 2 --table"
+    site(f"{line} now.csv")
+    Path("items.csv").write_text(Path("items.csv").read_text().replace("05-06", "04-01"))
+    assert site(f"{line} later.csv")[0] == 0 and rows("later.csv") == rows("now.csv")
 
 
 def test_what_cannot_be_judged_is_refused(command):
