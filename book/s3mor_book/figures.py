@@ -78,7 +78,8 @@ def rows_for(
                     new.append((name, title(dataset), user))
         rows |= {n: pd.concat([p for p in parts[n] if len(p)], ignore_index=True) for n in names}
     for name in dict.fromkeys(name for name, _, _ in new):
-        where, who = (dict.fromkeys(run[n] for run in new if run[0] == name) for n in (1, 2))
+        where = dict.fromkeys(dataset for other, dataset, _ in new if other == name)
+        who = {user for other, _, user in new if other == name}
         print(f"{name}: computed here for {len(who)} users of {', '.join(where)}.")
     same = all(list(e.settings) == EXPERIMENTS[n].settings for n, e in experiments.items())
     original = same and not new and users == 50 and set(sources) == set(default_sets(complete))

@@ -34,7 +34,7 @@ def parallel_map(
             else:
                 # joblib suspects a leak when a worker loads a larger data set, and starts another.
                 warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
-                start = {"initializer": end_with_parent, "initargs": (os.getpid(),)}
+                start = {"initializer": _end_with_parent, "initargs": (os.getpid(),)}
                 stack.enter_context(joblib.parallel_config("loky", **start))
             parallel = joblib.Parallel(-1 if scheduler else jobs, return_as="generator")
             done = parallel(joblib.delayed(work)(task) for task in tasks)
@@ -43,17 +43,17 @@ def parallel_map(
         yield from done
 
 
-def end_with_parent(pid: int | None = None) -> None:
+def _end_with_parent(pid: int) -> None:
     """Make a worker leave when the process that started it, numbered `pid`, is killed.
 
-    Under a fork server, and on Windows, only multiprocessing's own handle on the parent shows that.
+    On Windows, only multiprocessing's own handle on the parent shows that.
     joblib's workers on POSIX have no such handle, but they do get a new parent.
     """
-    parent, first = multiprocessing.parent_process(), pid or os.getppid()
+    parent = multiprocessing.parent_process()
     handle = parent if parent is not None and parent.sentinel is not None else None
 
     def watch() -> None:
-        while handle.is_alive() if handle else os.getppid() == first:
+        while handle.is_alive() if handle else os.getppid() == pid:
             time.sleep(0.2)
         os._exit(1)
 

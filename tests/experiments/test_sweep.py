@@ -1,4 +1,3 @@
-import multiprocessing
 import subprocess
 import sys
 import time
@@ -169,24 +168,13 @@ def test_the_plot_draws_the_means():
         plot_sweep(rows, "T")
 
 
-POOL = """
-import multiprocessing
-from s3mor.experiments.workers import end_with_parent
-pool = multiprocessing.get_context("{}").Pool(1, end_with_parent)
-pool.apply(int)
-pool.apply_async(__import__("time").sleep, [300])"""
 SWEEP = (
     "from s3mor.experiments import sweep; sweep('delta', datasets='beer-stand-in', users=2, jobs=2)"
 )
 
 
-@pytest.mark.parametrize(
-    "start",
-    [SWEEP, *map(POOL.format, multiprocessing.get_all_start_methods())],
-    ids=["joblib", *multiprocessing.get_all_start_methods()],
-)
-def test_workers_end_when_their_parent_is_killed(start):
-    script = f"{start}; print(flush=True); input()"
+def test_workers_end_when_their_parent_is_killed():
+    script = f"{SWEEP}; print(flush=True); input()"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with subprocess.Popen([sys.executable, "-c", script], **pipes) as parent:
         parent.stdout.readline()
