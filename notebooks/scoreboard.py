@@ -336,6 +336,8 @@ quick = quick.groupby(["dataset", "ours", "theirs"]).mean()
 first = (quick < 100).groupby("dataset").all()
 narrow = next_best.xs(1, level="k").groupby("dataset").mean() - 100
 narrow = narrow[real_sets(narrow.index)]
+single = by_k.xs(1, level="k").groupby("dataset").mean().loc[narrow.index]
+single = single[PLUS] > single["Sieve++"]
 
 # For each claim: its words, the verdict that our remark assumes, and the remark.
 words = {
@@ -344,7 +346,8 @@ words = {
             "The Storms consistently beat the baselines.",
             "fails",
             "Sieve++ is usually ahead of all three Storms, and {ref}`who-wins` finds a likely cause. "
-            "Storm++ often does lead with a single item to a slate, and on {ref}`real users' visits <real-readers>`.",
+            f"At k = 1, Storm++ does lead it on {single.sum()} of the {len(single)} sets. "
+            "Storm++ also often leads on {ref}`real users' visits <real-readers>`, of which the paper claims nothing.",
         ),
         3: (
             "Over the budgets k, the Storms generally beat the baselines.",

@@ -113,11 +113,11 @@ Against the paper's Sieve++, 40 items in a million are enough to turn a loss of 
 """)
 
 # %% [markdown]
-# This cell computes one point of the map, for a few users. It need not be a point that we ran.
+# This cell computes one point of the map, for a few users. It need not be a point that we ran, and 0 topics means no outliers.
 
 # %%
 length = 11_000  # with ten visits, 1,000 items between two of them
-outlier_topics = 32  # try 0, for no outliers
+outlier_topics = 32  # try 0
 
 amazon = load("amazon-stand-in")
 catalogue = WithOutliers(length, outlier_topics).catalogue(amazon)
