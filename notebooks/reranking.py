@@ -141,20 +141,21 @@ expect(slate == s3mor.Reranker(2, click_weight).rerank(candidates))
 slate
 
 # %% [markdown]
-# A site that sees its clicks need not guess what is covered. With `feedback=True`, a slate lowers $u_c$ only while it is being picked, and
+# A site that sees its clicks, which we call *feedback*, need not guess what is covered. With `feedback=True`, a slate lowers $u_c$ only while it is being picked, and
 # `record_click` sets the clicked topics' $u_c$ to 0.
 #
 # ## A user who keeps returning
 #
 # In the paper's objective, a topic that is covered stays covered. So every $u_c$ falls towards 0, and on a site with few topics the re-ranker soon shows just the top $k$.
 # If you want variety in each week, and not once in a lifetime, start the topics afresh each week. Empty the state's `uncovered`, and the ids shown stay banned.
+#
+# This cell makes 30 requests on a site with ten topics. An `x` marks each at which the slate differs from the top 10.
 
 # %%
 period = 5  # try 2
 
 
 def changed_slates(afresh):
-    """Mark each of 30 requests at which the slate is not the top 10."""
     rng, state, marks = random.Random(0), None, ""
     for request in range(30):
         chances = sorted((rng.random() / 2 for _ in range(30)), reverse=True)
@@ -193,7 +194,7 @@ print("afresh      ", changed_slates(True))
 # The idea is LMGreedy's: an item that we passed over scored no more than one that we picked. {ref}`The appendix <reranking-proof>` has the proof. An item must keep its $p$,
 # since otherwise it could be offered at $p = 0.01$, and again at $p = 1$ once we have used it up.
 #
-# The third is only what our proof gives: we know of no problem on which the ratio is below a half. This cell computes exact ratios with feedback, on small random problems with $k$ of 1 or 2.
+# The bound of a third is only what our proof gives: we know of no problem on which the ratio is below a half. This cell computes exact ratios with feedback, on small random problems with $k$ of 1 or 2.
 
 
 # %% tags=["hide-input"]
