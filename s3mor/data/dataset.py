@@ -16,6 +16,7 @@ from s3mor.data.chance import ORDER, VISITS, WHO, generator, uniform_p
 from s3mor.items import Floats
 from s3mor.stream import Stream
 from s3mor.tables.catalogues import read_catalogue
+from s3mor.tables.formats import Form
 from s3mor.tables.parts import TableLike
 
 
@@ -132,16 +133,8 @@ class Dataset:
         >>> Dataset.from_table(films, topics="genres", id="title", name="films")
         <Dataset films: 2 items, 3 topics>
         """
-        matrix, names, ids, own = read_catalogue(
-            source,
-            topics=topics,
-            p=p,
-            id=id,
-            topic_separator=topic_separator,
-            delimiter=delimiter,
-            encoding=encoding,
-            header=header,
-        )
+        form = Form(encoding, delimiter, header)
+        matrix, names, ids, own = read_catalogue(source, topics, p, id, topic_separator, form)
         if name is None:
             name = Path(source).name if isinstance(source, str | Path) else "table"
         return cls(name, matrix, ids=ids, topic_names=names, title=title, max_p=max_p, p=own)

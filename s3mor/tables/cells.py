@@ -4,7 +4,6 @@ import math
 import re
 
 NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eE]([+-]?\d{1,4}))?\s*(%?)")
-FULL_WIDTH = str.maketrans("．，％", ".,%")  # float() knows such digits already
 NOTHING = {  # as programs write an empty cell
     *["null", "none", "nan", "n/a", "#n/a", "<na>", "undefined", "-"],
     *["(not set)", "(none)", "(null)"],
@@ -35,12 +34,9 @@ def probability(cell: object) -> float:
 
 def flag(cell: object) -> bool:
     """Read a yes or a no: whether a visit follows the item, or whether it was clicked."""
-    word = str(cell).strip().lower()
-    if word in WORDS:
-        return WORDS[word]
-    if (number := _number(word)) in (0, 1):
-        return bool(number)
-    raise ValueError(NO_FLAG)
+    if not is_flag(cell):
+        raise ValueError(NO_FLAG)
+    return WORDS.get(str(cell).strip().lower(), _number(cell) == 1)
 
 
 def is_flag(cell: object) -> bool:
@@ -51,13 +47,8 @@ def is_flag(cell: object) -> bool:
 
 def _number(cell: object) -> float:
     """Return the number in a cell, or NaN. No value up to 1 has a comma between thousands."""
-    text = str(cell).strip()
-    if not text.isascii():
-        text = text.translate(FULL_WIDTH)
-    match = NUMBER.fullmatch(text.replace(",", "."))
+    match = NUMBER.fullmatch(str(cell).strip().replace(",", "."))
     if not match:
         return math.nan
     digits, exponent, percent = match.groups()
-    return float(
-        f"{digits}e{int(exponent or 0) - 2 * len(percent)}" if exponent or percent else digits
-    )
+    return float(f"{digits}e{int(exponent or 0) - 2 * len(percent)}")

@@ -43,21 +43,21 @@ class Table:
         codes[codes < 0] = len(values)
         return codes, [*map(tidy, values.tolist()), *missing]
 
-    def parse(self, role: str, parser: Callable[[Any], Any] = lambda cell: cell) -> list[Any]:
-        """Apply `parser` to each cell of a role. Its ValueError gives the cause."""
-        codes, values = self.distinct(role)
-        return list(map(self.parse_distinct(role, codes, values, parser).__getitem__, codes))
-
-    def parse_distinct(
+    def parse(
         self, role: str, codes: Any, values: list[Any], parser: Callable[[Any], Any]
     ) -> list[Any]:
-        """Apply `parser` to the values that `distinct` gave."""
+        """Apply `parser` to the values that `distinct` gave. Its ValueError gives the cause."""
         parsed: list[Any] = []
         try:
             parsed.extend(map(parser, values))
         except ValueError as cause:
             raise ValueError(f"{self.place(role, codes == len(parsed))} {cause}") from None
         return parsed
+
+    def each(self, role: str, parser: Callable[[Any], Any]) -> NDArray[Any]:
+        """Return what `parser` makes of each cell of a role."""
+        codes, values = self.distinct(role)
+        return np.array(self.parse(role, codes, values, parser))[codes]
 
     def place(self, role: str, rows: Any) -> str:
         """Name and show the first cell that `rows` marks."""
@@ -150,7 +150,12 @@ def tidy(cell: Any) -> Any:
 
 
 def as_text(cell: Any) -> str:
-    """Spell a value as a clean CSV file would. A whole number has no decimal point."""
+    """Spell a value as a clean CSV file would. A whole number has no decimal point.
+
+    A float that is too large to have kept all its digits gets an exponent, which betrays that.
+    """
+    if isinstance(cell, float) and abs(cell) >= 2**53:
+        return f"{cell:.15E}"
     if isinstance(cell, float | Decimal) and float(cell).is_integer() and cell == int(cell):
         return str(int(cell))
     return str(tidy(cell))

@@ -22,6 +22,8 @@ ROWS = 300  # that are split at once; with many more, the garbage collector slow
 LINE_END = re.compile("\r\n?|\n")
 STAND_IN = "\x1f"  # for a delimiter of several characters, or for none
 STRAY = "\x1e"  # marks a cell whose first quote opens nothing
+NUMERIC = re.compile(r"\d[\d\s.,:/tz%+-]*")  # a number or a time
+YEAR = re.compile(r"(19|20)\d\d")
 
 
 class Header(NamedTuple):
@@ -164,7 +166,7 @@ def header_among(source: str, tops: dict[str, list[Any]], names: Names) -> Heade
     for way, top in tops.items():
         widths = Counter(map(len, top))
         for number, row in enumerate(top, 1):
-            cells = [("" if cell is None else str(cell)).strip(' "') for cell in row]
+            cells = [cell.strip(' "') for cell in row]
             matches, filled = len(wanted & set(map(key, cells))), sum(map(bool, cells))
             if filled:
                 size = filled if matches else widths[len(row)] * (filled > 1)
@@ -173,19 +175,41 @@ def header_among(source: str, tops: dict[str, list[Any]], names: Names) -> Heade
         raise ValueError(f"{source}: the file is empty, or its first {HEADER_WITHIN} lines are")
     _, best = max(readings, key=lambda reading: reading[0])
     *above, own = tops[best.way][: best.skipped]
-    best = best._replace(spaced=str(own[-1]).startswith(" "))
+    best = best._replace(spaced=own[-1].startswith(" "))
     for row in above if best.matches else []:
         if _is_full(row, best):
             raise ValueError(
-                f"{source}: {list(map(as_text, row[:3]))} is above the header, but looks like a "
+                f"{source}: {row[:3]} is above the header, but looks like a "
                 "row. Move it below the header or remove it, or else use --no-header"
             )
+    if best.matches and _is_data(best.names, tops[best.way][best.skipped :], names):
+        raise ValueError(
+            f"{source}: {best.names[:3]} looks like a row, not a header. If it is a row, use "
+            "--no-header, and give each column's number from 1. If not, name the columns in words"
+        )
     return best
 
 
-def _is_full(row: Sequence[Any], header: Header) -> bool:
+def _is_data(header: list[str], below: list[list[str]], names: Names) -> bool:
+    """Say whether the row that has the given names is like the rows below it.
+
+    It is if it has a number wherever they all have one. If they have none, it is if a name comes
+    again in its column. A year may well head numbers, and so may the 0, 1, 2 that pandas writes.
+    """
+    named, keys = list(filter(None, header)), list(map(key, header))
+    rows = [[*map(key, row)] for row in below if len(row) == len(header)]
+    rows = [row for row in rows if any(row) and (row != keys or len(keys) == 1)]
+    if not rows or set(keys) & names.keys() or named == list(map(str, range(len(named)))):
+        return False
+    columns = [c for c in zip(keys, *rows, strict=True) if not YEAR.fullmatch(c[0])]
+    if heads := [name for name, *cells in columns if all(map(NUMERIC.fullmatch, cells))]:
+        return all(map(NUMERIC.fullmatch, heads))
+    return any(name in cells for name, *cells in columns if name in map(key, names.values()))
+
+
+def _is_full(row: list[str], header: Header) -> bool:
     """Say whether a row has as many cells as the header, and is no title, note or comment."""
-    cells = [str(cell) for cell in row if as_text(cell)]
+    cells = [cell for cell in row if as_text(cell)]
     if not len(cells) >= sum(map(bool, header.names)) > 1:
         return False
     prose = cells[1].startswith(" ") and not header.spaced

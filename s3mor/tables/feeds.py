@@ -12,10 +12,10 @@ from s3mor.data.actions import NO_ITEM, UNKNOWN_ITEM, Times
 from s3mor.data.feed import Feed
 from s3mor.tables import clicks, ids, merging
 from s3mor.tables.catalogues import items_in
-from s3mor.tables.columns import Names, Problems, Table, names_by_role, warn
+from s3mor.tables.columns import Names, Problems, Table, names_by_role, option, warn
 from s3mor.tables.formats import Form
 from s3mor.tables.parts import Parts, listed_parts, read_table
-from s3mor.tables.times import TimeColumn, read_times, refuse_missing_zones
+from s3mor.tables.times import TimeColumn, read_times
 
 GRACE = np.timedelta64(1, "D")  # users may well come the morning after the last item
 ARRIVAL = (
@@ -145,7 +145,8 @@ def read_feed(
     rows, firsts = by_id or ({}, np.arange(len(things.cells)))
     dated = item_times.utc if item_times else None
     if not merge_items:
-        problems.attempt(things, "id", merging.refuse_differences, firsts, matrix, dated, chances)
+        stated = merging.Items(matrix, dated, chances)
+        problems.attempt(things, "id", merging.refuse_differences, firsts, stated)
     users = problems.attempt(log, "user", ids.users_of)
     seen = problems.attempt(log, "item", ids.items_of, rows) if rows else None
     hits = problems.attempt(log, "clicked", clicks.were_clicked, clicked)
@@ -168,11 +169,12 @@ def read_feed(
     else:
         published = np.full(len(firsts), when.min()) if dated is None else dated
     if revised := Problems().attempt(things, "revised", read_times, "revised", orders[0], zone):
-        later = revised.utc > merging.merged(firsts, matrix, revised.utc, None).times[firsts]
+        later = revised.utc > merging.earliest(firsts, revised.utc, len(firsts))[firsts]
         published = np.where(later, np.maximum(published, revised.utc), published)
     del log  # its text is most of the memory
 
-    merged = merging.merged(firsts, matrix, published, chances)
+    stated = merging.Items(matrix, published, chances)
+    merged = merging.merged(firsts, stated)
     kept = np.flatnonzero(~np.isnat(merged.times))
     feed = Feed(
         merged.topics[kept],
@@ -189,7 +191,7 @@ def read_feed(
     )
     visits = feed.actions.visit_time
     if merge_items:
-        feed.hindsight = merging.hindsight(things, firsts, matrix, published, chances, visits)
+        feed.hindsight = merging.hindsight(things, firsts, stated, visits)
     if arrival != "start" and (late := visits > feed.item_times[-1] + GRACE).mean() > 0.5:
         warn(
             f"{late.sum():,} of the log's {len(late):,} visits come over a day after the last "
@@ -221,8 +223,7 @@ def _orders(day_first: Any, year_first: Any) -> list[str | None]:
     """Return what comes first in a date, in the items and in the activity, if that was given."""
     days, years = _pair("day_first", day_first), _pair("year_first", year_first)
     if any(value not in (None, True, False) for value in days + years):
-        given = day_first if year_first is False else (day_first, year_first)
-        raise TypeError(f"day_first and year_first must be True, False or None, not {given!r}")
+        raise TypeError("day_first and year_first must be True, False or None")
     if any(year and day is not None for day, year in zip(days, years, strict=True)):
         raise ValueError("a table's dates can have only one order, by day_first or by year_first")
     words = {None: None, True: "day", False: "month"}
@@ -283,11 +284,9 @@ def _warn_of_gaps(
 
 def _first_clicks(things: Table, seen: NDArray[np.intp], when: Times, firsts: Any) -> Times:
     """Return when the activity first names the id of each row, or NaT."""
-    first = np.full(len(firsts), np.datetime64("NaT", "us"))
-    np.fmin.at(first, seen[seen >= 0], when[seen >= 0])
+    first = merging.earliest(seen[seen >= 0], when[seen >= 0], len(firsts))
     never = np.isnat(first) & (firsts == np.arange(len(firsts)))
-    if np.isnat(first).all():
-        raise ValueError("the activity names none of the items, so none arrives at a first click")
+    things.refuse("id", np.isnat(first).all(), "has no first click, and nor has any other item")
     if never.any():
         warn(
             f"{things.place('id', never)} has no first click, so it never arrives. "
@@ -300,26 +299,26 @@ def _check_times(
     log: Table, acts: TimeColumn, things: Table, items: TimeColumn | None, zone: str | None
 ) -> None:
     """Refuse times that cannot be put in one order."""
-    if zone is None:
-        columns = [(things, "time", items)] if items else []
-        refuse_missing_zones([*columns, (log, "activity_time", acts)])
-    if items:
+    columns = list(filter(None, [items, acts]))
+    if zone is None and any(times.zoned.any() for times in columns):
         cause = (
-            "has no hour, like all of the log, so each visit would come before that day's items. "
-            f"Give the log's full times, or only the items' dates, or {ARRIVAL}"
+            "has no zone, but other times have one, or are Unix time. Name its zone, such as UTC "
+            f"or Asia/Tokyo, with {option('zone')}"
         )
-        log.refuse("activity_time", items.timed.any() and not acts.timed.any(), cause)
-        _check_overlap(items.utc, acts.utc, impressions="clicked" in log.found)
-
-
-def _check_overlap(published: Times, when: Times, impressions: bool) -> None:
+        if items:
+            things.refuse("time", items.timed & ~items.zoned, cause)
+        log.refuse("activity_time", acts.timed & ~acts.zoned, cause)
+    if not items:
+        return
+    cause = (
+        "has no hour, like all of the log, so each visit would come before that day's items. "
+        f"Give the log's full times, or only the items' dates, or {ARRIVAL}"
+    )
+    log.refuse("activity_time", items.timed.any() and not acts.timed.any(), cause)
     # A log of impressions says itself that the items were still on offer.
-    too_late = when.min() > published.max() + GRACE and not impressions
-    if when.max() < published.min() or too_late:
-        spans = [
-            " to ".join(np.datetime_as_string([times.min(), times.max()], "s"))
-            for times in (published, when)
-        ]
+    too_late = acts.utc.min() > items.utc.max() + GRACE and "clicked" not in log.found
+    if too_late or acts.utc.max() < items.utc.min():
+        spans = [" to ".join(np.datetime_as_string(np.sort(t.utc)[[0, -1]], "s")) for t in columns]
         raise ValueError(
             f"the two tables' times do not overlap: the items run from {spans[0]}, and the "
             f"activity from {spans[1]}. Are they of one period, with the right columns, units and "

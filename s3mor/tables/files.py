@@ -8,7 +8,6 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from s3mor.tables.columns import option
 
 MAX_BYTES = 2 * 10**9  # of a table's files together, once unpacked
 MAX_LINE = 10**6  # characters
+LONG_LINE = f"a line is longer than the limit of {MAX_LINE:,} characters"
 CHUNK = 8 * MAX_LINE  # bytes; no line within the limit can fill one
 SMALL, MAX_GROWTH = 10**8, 1100  # a larger file may grow so many times; gzip cannot reach it
 
@@ -73,15 +73,12 @@ def unpacked(path: Path) -> bytes:
 
 
 def _chunks(path: Path, limit: Limit) -> Iterator[bytes]:
-    with path.open("rb") as raw:
-        with reading(path, "archive"):
-            file = _opened(raw)
-            binary = file.peek(4).startswith((ZIP, PARQUET))
-        for chunk in guarded(path, "archive", iter(lambda: file.read(CHUNK), b"")):
+    with path.open("rb") as raw, reading(path, "archive"):
+        file = _opened(raw)
+        binary = file.peek(4).startswith((ZIP, PARQUET))
+        while chunk := file.read(CHUNK):
             if len(chunk) == CHUNK and not (binary or b"\n" in chunk or b"\r" in chunk):
-                raise ValueError(
-                    f"{path}: a line is longer than the limit of {MAX_LINE:,} characters"
-                )
+                raise ValueError(f"{path}: {LONG_LINE}")
             limit.add(path, len(chunk))
             yield chunk
 
@@ -105,35 +102,26 @@ def reading(path: Path, what: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except (ImportError, MemoryError):
-        raise
     except Exception as error:
+        if isinstance(error, ImportError | MemoryError) or str(error).startswith(str(path)):
+            raise  # the file is sound, or the error is our own
         raise ValueError(f"{path}: the {what} is damaged or cut short ({error})") from None
 
 
-def guarded(path: Path, what: str, pieces: Iterator[Any]) -> Iterator[Any]:
-    """Yield what a library reads of a file piece by piece, with errors as by `reading`."""
-    while True:
-        with reading(path, what):
-            piece = next(pieces, None)
-        if piece is None:
-            return
-        yield piece
-
-
-def encoding_of(path: Path, data: bytes, encoding: str | None) -> str:
-    """Return an encoding that reads all of `data`. A byte-order mark overrules a name."""
+def as_utf8(path: Path, data: bytes, encoding: str | None) -> bytes:
+    """Return a file's text in UTF-8. A byte-order mark overrules the name of an encoding."""
     fault = None
     if encoding is None or data.startswith(MARKS) or re.fullmatch("(?i)utf.?16", encoding):
         # By default, chardet looks only at the start, and takes Windows-1252 for its neighbours.
         guess = chardet.detect(data, max_bytes=len(data) + 1, include_encodings=ENCODINGS)
-        if guess["encoding"] is None and b"\0" in data:
-            raise ValueError(f"{path} is not {FORMATS}. If it is text, it has a NUL character")
         encoding = guess["encoding"] or "utf-8"
         if encoding.endswith("1252") and (garbled := NOT_WESTERN.search(data)):
             fault = garbled.start()
     try:
-        data.decode(encoding)
+        if "\0" in data.decode(encoding, "replace"):
+            raise ValueError(f"{path} is not {FORMATS}. If it is text, it has a NUL character")
+        # Files that were joined have byte-order marks in the middle too.
+        recoded = data.decode(encoding).replace("\ufeff", "").encode()
     except LookupError:
         raise ValueError(f"there is no text encoding named {encoding!r}") from None
     except UnicodeDecodeError as error:
@@ -144,23 +132,11 @@ def encoding_of(path: Path, data: bytes, encoding: str | None) -> str:
             f"{path}, line {line}: this does not read as {encoding}. Save the file in one "
             f"encoding, such as UTF-8, or name its own with {option('encoding')}"
         )
-    return encoding
+    if max(map(len, lines(recoded)), default=0) > MAX_LINE:
+        raise ValueError(f"{path}: {LONG_LINE}")
+    return data if recoded == data else recoded  # so that the same text is not held twice
 
 
-def lines(path: Path, data: bytes, encoding: str) -> Iterator[str]:
-    """Return the lines of a file, each with its line end."""
-
-    def blocks() -> Iterator[list[str]]:
-        text, before = io.TextIOWrapper(io.BytesIO(data), encoding, newline=""), 0
-        while block := text.readlines(MAX_LINE // 10):
-            whole = "".join(block)
-            if len(block[-1]) > MAX_LINE:  # so long a line ends its block
-                where = f"{path}, line {before + len(block)}"
-                raise ValueError(f"{where}: longer than the limit of {MAX_LINE:,} characters")
-            if "\0" in whole:
-                raise ValueError(f"{path} is not {FORMATS}. If it is text, it has a NUL character")
-            before += len(block)
-            # Files that were joined have byte-order marks in the middle too.
-            yield [line.lstrip("\ufeff") for line in block] if "\ufeff" in whole else block
-
-    return chain.from_iterable(blocks())
+def lines(data: bytes) -> Iterator[str]:
+    """Return the lines of a text in UTF-8, each with its line end."""
+    return io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")

@@ -7,7 +7,6 @@ import re
 import sys
 import zipfile
 from collections.abc import Iterator
-from decimal import Decimal
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
@@ -20,7 +19,6 @@ from s3mor.tables import clicks, files
 from s3mor.tables.columns import Names, Table, as_text, find, key
 from s3mor.tables.delimited import HEADER_WITHIN, Header, from_text, header_among
 from s3mor.tables.frames import Rows, from_frame, from_rows, joined
-from s3mor.tables.ids import EXACT_IN_A_SHEET, ID_ROLES, refuse_rounded
 
 CELL = 8  # bytes; the least that a cell of a sheet or of Parquet counts for
 TEXT = "BYTE_ARRAY"  # Parquet's name for it
@@ -47,9 +45,11 @@ def read_part(source: Any, names: Names, called: str, form: Form, limit: files.L
         return from_frame(_frame(source), names, called)
     data = files.unpacked(source)
     if data.startswith(files.PARQUET):
-        return _as_file(_from_parquet(source, data, names, limit))
+        with files.reading(source, "Parquet file"):
+            return _as_file(_from_parquet(source, data, names, limit))
     if data.startswith(files.ZIP):
-        table = _as_file(_from_workbook(source, data, names, form.header, limit), EXACT_IN_A_SHEET)
+        with files.reading(source, "zip file or workbook"):
+            table = _from_workbook(source, data, names, form.header, limit)
     else:
         table = _from_lines(source, data, names, form)
     for role in table.found if len(table.cells) and not form.header else []:
@@ -81,7 +81,7 @@ def _frame(source: Any) -> pd.DataFrame:
 
 
 def _from_lines(path: Path, data: bytes, names: Names, form: Form) -> Table:
-    lines = partial(files.lines, path, data, files.encoding_of(path, data, form.encoding))
+    lines = partial(files.lines, files.as_utf8(path, data, form.encoding))
     start = "".join(islice(lines(), HEADER_WITHIN)).lstrip()
     if not start:
         raise ValueError(f"{path}: the file is empty, or its first {HEADER_WITHIN} lines are")
@@ -94,39 +94,29 @@ def _from_lines(path: Path, data: bytes, names: Names, form: Form) -> Table:
 
 def _from_json_lines(path: Path, lines: Iterator[str], names: Names) -> Iterator[Table]:
     """Yield the objects a block at a time. `pd.read_json` would round long ids."""
-    decode = json.JSONDecoder(parse_int=str, parse_float=_json_number).decode
-    numbered = enumerate(lines, 1)
+    decode = json.JSONDecoder(parse_int=str, parse_float=str).decode
+    numbered, wanted = enumerate(lines, 1), set(map(key, names.values()))
     while block := list(islice(numbered, RECORDS)):
-        records, spelt = {}, dict[str, None]()
+        records = {}
         for number, line in block:
             try:
-                record = decode("{}" if NO_RECORD.match(line) else line)
-                records[number] = {key(name): cell for name, cell in record.items()}
-            except (ValueError, AttributeError, RecursionError):
+                records[number] = {**decode("{}" if NO_RECORD.match(line) else line)}
+            except (ValueError, TypeError, RecursionError):
                 raise ValueError(
                     f"{path}, line {number}: not one whole JSON object; JSON lines have an object "
                     "in each line, and no list around them"
                 ) from None
-            if len(records[number]) < len(record):
-                find(list(record), names, f"{path}, line {number}")  # no name may come twice
-            spelt |= dict.fromkeys(record)
-        keys = {key(name): name for name in spelt}
-        kept = [k for n, k in enumerate(keys) if n < MOST_KEYS or k in map(key, names.values())]
+        keys = dict.fromkeys(chain(*records.values()))
+        kept = [k for n, k in enumerate(keys) if n < MOST_KEYS or key(k) in wanted]
         frame = pd.DataFrame(list(records.values()), list(records), kept, dtype=object)
-        yield from_frame(frame.rename(columns=keys), names, str(path), "line")
-
-
-def _json_number(text: str) -> str:
-    """Keep the text of a number, as a float would round an id. But 7.0 is 7."""
-    return as_text(float(text)) if abs(float(text)) < 2**53 and Decimal(text) % 1 == 0 else text
+        yield from_frame(frame, names, str(path), "line")
 
 
 def _from_parquet(path: Path, data: bytes, names: Names, limit: files.Limit) -> Table:
     """Unpack only the wanted columns, and those that may say which rows are clicks."""
     parquet = _library("pyarrow.parquet", f"{path}: reading Parquet")
-    with files.reading(path, "Parquet file"):
-        file = parquet.ParquetFile(io.BytesIO(data))
-        header, about = file.schema_arrow.names, file.metadata
+    file = parquet.ParquetFile(io.BytesIO(data))
+    header, about = file.schema_arrow.names, file.metadata
     groups = map(about.row_group, range(about.num_row_groups))
     chunks = [group.column(n) for group in groups for n in range(group.num_columns)]
     wanted = {header[index] for index in find(header, names, str(path)).values()}
@@ -138,11 +128,9 @@ def _from_parquet(path: Path, data: bytes, names: Names, limit: files.Limit) -> 
         wanted |= {name for name in header if name in words or clicks.NAMED.search(key(name))}
     chunks = [c for c in chunks if any(f"{c.path_in_schema}.".startswith(f"{w}.") for w in wanted)]
     limit.add(path, sum(max(c.total_uncompressed_size, CELL * c.num_values) for c in chunks))
-    for size in files.guarded(path, "Parquet file", _shared_text(parquet, data, wanted, chunks)):
+    for size in _shared_text(parquet, data, wanted, chunks):
         limit.add(path, size)
-    with files.reading(path, "Parquet file"):
-        how = {"columns": list(wanted), "dtype_backend": "numpy_nullable"}
-        frame = pd.read_parquet(io.BytesIO(data), **how)
+    frame = pd.read_parquet(io.BytesIO(data), columns=list(wanted), dtype_backend="numpy_nullable")
     if not any(frame.index.names):
         frame.index = pd.RangeIndex(1, len(frame) + 1)
     table = from_frame(frame, names, str(path))
@@ -176,20 +164,18 @@ def _from_workbook(
     path: Path, data: bytes, names: Names, headed: bool, limit: files.Limit
 ) -> Table:
     """Take the columns of the sheet that has the most of the names."""
-    with files.reading(path, "zip file or workbook"):
-        members = zipfile.ZipFile(io.BytesIO(data)).infolist()
+    members = zipfile.ZipFile(io.BytesIO(data)).infolist()
     if not any(member.filename.startswith("xl/") for member in members):
         held = ", ".join(repr(member.filename) for member in members[:4])
         raise ValueError(f"{path}: a zip must be xlsx or hold one table, but this holds {held}")
     limit.add(path, sum(member.file_size for member in members))
     openpyxl = _library("openpyxl", f"{path}: reading a workbook")
-    with files.reading(path, "workbook"):
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     headers = []
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # some programs declare wrong ones
-        top = list(islice(files.guarded(path, "workbook", sheet.values), HEADER_WITHIN))
-        if any(map(as_text, chain(*top))):
+        top = [list(map(_sheet_text, row)) for row in islice(sheet.values, HEADER_WITHIN)]
+        if any(chain(*top)):
             numbers = [str(number + 1) for number in range(max(map(len, top)))]
             where = f"{path}, sheet {sheet.title!r}"
             found = header_among(where, {sheet.title: top}, names) if headed else None
@@ -205,22 +191,23 @@ def _from_workbook(
 
     def rows() -> Rows:
         width, keys = len(best.names), list(map(key, best.names))
-        every = enumerate(files.guarded(path, "workbook", book[best.way].values), 1)
-        for number, row in islice(every, best.skipped, None):
-            cells = list(row[:width]) + [None] * (width - len(row))
-            texts = list(map(as_text, cells))
+        for number, row in islice(enumerate(book[best.way].values, 1), best.skipped, None):
+            texts = list(map(_sheet_text, row[:width])) + [""] * (width - len(row))
             limit.add(path, CELL * max(width, len(row)) + sum(map(len, texts)))
             if any(texts) and not (headed and width > 1 and list(map(key, texts)) == keys):
-                yield [number], [cells]
+                yield [number], [texts]
 
     return from_rows(rows(), best.names, names, f"{path}, sheet {best.way!r}", "row")
 
 
-def _as_file(table: Table, exact: float = np.inf) -> Table:
-    """Turn ids and topics into text, so that the format of a file changes none of them.
+def _sheet_text(cell: Any) -> str:
+    """Spell a sheet's cell. A number keeps only 15 digits there, so a longer one was rounded."""
+    rounded = isinstance(cell, int | float) and abs(cell) >= 10**15
+    return f"{cell:.14E}" if rounded else as_text(cell)
 
-    The format keeps every digit of an integer below `exact`.
-    """
+
+def _as_file(table: Table) -> Table:
+    """Turn ids and topics into text, so that the format of a file changes none of them."""
 
     def text(cell: Any) -> Any:
         if isinstance(cell, list | np.ndarray):
@@ -228,10 +215,8 @@ def _as_file(table: Table, exact: float = np.inf) -> Table:
         return cell if isinstance(cell, dict) else as_text(cell)
 
     for role in table.found:
-        if role in ID_ROLES or role.startswith("topics"):
+        if role in ("id", "user", "item") or role.startswith("topics"):
             codes, values = table.distinct(role)
-            if role in ID_ROLES:
-                refuse_rounded(table, role, codes, values, exact)
             texts = np.fromiter(map(text, values), object, len(values))
             table.cells[role] = pd.Series(texts[codes], table.cells.index, object)
     return table

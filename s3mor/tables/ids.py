@@ -12,52 +12,30 @@ from s3mor.data.actions import NO_ITEM, UNKNOWN_ITEM
 from s3mor.tables import cells
 from s3mor.tables.columns import Table, as_text
 
-ID_ROLES = "id", "user", "item"
-EXACT_IN_A_FLOAT, EXACT_IN_A_SHEET = 2**53, 10**15
-ROUNDED = re.compile(r"\d(?:[.,]\d+)?[Ee]\+\d\d")  # as in 1.23457E+17
+ROUNDED = re.compile(r"-?\d(?:[.,]\d+)?[Ee]\+\d\d")  # as in 1.23457E+17
 WHOLE = re.compile(r"^(-?\d+)\.0+$")  # as pandas writes an integer once a cell is empty
-NOBODY = {
-    *cells.NOTHING,
-    "",
-    "anonymous",
-    "guest",
-    "unknown",
-    "00000000-0000-0000-0000-000000000000",
-}
+NOBODY = {"", "anonymous", "guest", "unknown", "00000000-0000-0000-0000-000000000000"}
 NOT_ONE = "is a list, not one id; give each id its own row"
-
-
-def refuse_rounded(
-    table: Table, role: str, codes: Any, ids: list[Any], exact: float = np.inf
-) -> None:
-    """Refuse ids that have lost digits: as text, as floats, or as integers from `exact` on."""
-    if set(map(type, ids)) == {str} and "+" not in "".join(ids):
-        return
-    limits = {float: min(exact, EXACT_IN_A_FLOAT), int: exact}
-    rounded = [
-        bool(ROUNDED.fullmatch(id))
-        if isinstance(id, str)
-        else type(id) in limits and abs(id) >= limits[type(id)]
-        for id in ids
-    ]
-    cause = "was rounded, so different ids may have become one. Export the column again, as text"
-    table.refuse(role, np.array(rounded, bool)[codes], cause)
+ALIKE = "differs from an item's id only by letter case or leading zeros"
+MEMBERS = re.compile(r"""[^][{}'"|;,\s]+""")
 
 
 def ids_of(table: Table, role: str) -> tuple[NDArray[np.intp], list[Any], list[str]]:
     """Return a code for each row, the ids so coded, and their text, in which 7.0 is 7."""
     codes, ids = table.distinct(role)
-    refuse_rounded(table, role, codes, ids)
     if lists := {kind for kind in set(map(type, ids)) if not issubclass(kind, Hashable)}:
         table.refuse(role, np.array([type(id) in lists for id in ids])[codes], NOT_ONE)
-    texts = (id if isinstance(id, str) else as_text(id) for id in ids)
+    texts = [id if isinstance(id, str) else as_text(id) for id in ids]
+    rounded = np.array(["+" in text and bool(ROUNDED.fullmatch(text)) for text in texts], bool)
+    cause = "was rounded, so different ids may have become one. Export the column again, as text"
+    table.refuse(role, rounded[codes], cause)
     return codes, ids, [WHOLE.sub(r"\1", text) if "." in text else text for text in texts]
 
 
 def users_of(log: Table) -> pd.Categorical:
     """Return each action's user, or a missing value where there is none."""
     codes, ids, texts = ids_of(log, "user")
-    nobody = np.array([text.lower() in NOBODY and text != "Nan" for text in texts])
+    nobody = np.array([text.lower() in NOBODY or cells.is_nothing(text) for text in texts])
     log.refuse("user", nobody.all(), "is empty, and so is every other user")
     kind = None if set(map(type, ids)) == {str} else object
     if kind:  # a DataFrame's ids keep their types
@@ -78,21 +56,15 @@ def rows_by_id(items: Table) -> tuple[dict[str, int], NDArray[np.intp]]:
 def items_of(log: Table, rows: dict[str, int]) -> NDArray[np.intp]:
     """Return each action's row among the items, or UNKNOWN_ITEM, or NO_ITEM."""
     codes, _, texts = ids_of(log, "item")
-    strangers = [text for text in texts if text not in rows]
-    absent = {t: NO_ITEM if not t or cells.is_nothing(t) else UNKNOWN_ITEM for t in strangers}
-    found = np.array([rows.get(text, absent.get(text)) for text in texts], np.intp)
-    strangers = [text for text in strangers if absent[text] == UNKNOWN_ITEM]
-    loose = {_loosely(id) for id in rows} if strangers else set()
-    for cause, test in [
-        (NOT_ONE, lambda text: all(p in rows for p in re.findall(r"""[^][{}'"|;,\s]+""", text))),
-        (
-            "differs from an item's id only by letter case or leading zeros",
-            lambda t: _loosely(t) in loose,
-        ),
-    ]:
-        if len(odd := set(filter(test, strangers))) > len(strangers) / 2:
+    strangers = {text for text in texts if text not in rows and text and not cells.is_nothing(text)}
+    loose = set(map(_loosely, rows)) if strangers else set()
+    lists = {text for text in strangers if all(id in rows for id in MEMBERS.findall(text))}
+    alike = {text for text in strangers if _loosely(text) in loose}
+    for odd, cause in (lists, NOT_ONE), (alike, ALIKE):
+        if len(odd) > len(strangers) / 2:
             log.refuse("item", np.array([text in odd for text in texts])[codes], cause)
-    return found[codes]
+    found = [rows.get(text, UNKNOWN_ITEM if text in strangers else NO_ITEM) for text in texts]
+    return np.array(found, np.intp)[codes]
 
 
 def refuse_unmatched(log: Table, seen: NDArray[np.intp], hits: Any, example: str) -> None:

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from numbers import Integral
 
 import numpy as np
 
@@ -89,30 +88,22 @@ def read_stream(
     problems = Problems([table.lacks(names, needed | ({"p"} if "visit" in table.found else set()))])
     if "p" in table.found and random_visits is None and (absent := table.lacks(names, {"visit"})):
         problems.append(f"{absent}, or place some visits with {option('random_visits')}")
-    length = len(table.cells)
-    if table.found and isinstance(random_visits, Integral) and random_visits > length:
-        problems.append(
-            f"{option('random_visits')} is {random_visits:,}, but {table.source} has room for "
-            f"{length:,}: one after each item"
-        )
     matrix, topic_names, ids, chances = items_in(table, topic_separator, problems)
     if random_visits is None:
-        visits = problems.attempt(table, "visit", Table.parse, "visit", cells.flag)
+        visits = problems.attempt(table, "visit", Table.each, "visit", cells.flag)
     problems.check()
 
     if chances is not None:
         if random_visits is not None:
             visits = Dataset(table.source, matrix).stream(0, random_visits, seed).visits
         return Stream(matrix, chances, np.array(visits, bool), ids=ids, topic_names=topic_names)
+    length = len(table.cells)
     catalogue = Dataset(table.source, matrix, ids=ids or range(length), topic_names=topic_names)
     count = min(SIMULATED_VISITS, length) if random_visits is None else random_visits
     stream = catalogue.stream(0, count, seed)
-    remark = ""
-    if (bare := np.diff(matrix.indptr) == 0).any():  # a row of totals or units, perhaps
-        remark = f" Rows with no topic: {bare.sum():,}, the first in {table.place('topics', bare)}."
     warnings.warn(
         f"{table.source} has no columns 'p' and 'visit', so the user is simulated as in the "
-        f"paper: items in random order, p uniform on [0, 0.2], and visits at random.{remark}",
+        "paper: items in random order, p uniform on [0, 0.2], and visits at random.",
         SimulatedUser,
         stacklevel=2,
     )

@@ -24,19 +24,18 @@ ORDERS = {
 COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 FILLER = r"(?i)\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\bat\b|[-/.,]"
 ZONE = r"(?:Z|UTC|GMT|[+-]\d\d?(?::?\d\d)?)"
-CLOCK = rf"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[AP]\.?M\.?)?\s*{ZONE}?"
-DATE_AND_CLOCK = rf"(?i)^(.*?)(?:(?:^|[\sT:])({CLOCK})(.*))?$"
+CLOCK = re.compile(rf"(?i)[\sT:](\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[AP]\.?M\.?)?\s*{ZONE}?)")
 ZONED = re.compile(rf"(?i)[\dM.\s]{ZONE}$")
 ISO = re.compile(r"\d{4}(-\d\d?-\d|\d{4}T)")
-GROUPED = re.compile(r"\d{1,3}([,. ']\d{3}){3,}(\.0+)?")  # as a sheet may show Unix time
 UNITS = np.array([1e11, 1e14, 1e17])  # where milliseconds, microseconds and nanoseconds start
 RECENT = 6e14  # 1989, in microseconds
 NO_SECONDS = (1800, 2100), (20_000, 80_000), (1990_01, 2100_12)  # years, a sheet's days, months
 NO_TIME = "is not a time such as 2024-05-31T14:30+02:00 or 31/05/2024 2:30 PM, or Unix time"
 CAUSES = {  # of a cell that is no time, by its looks
+    r"^\d+(([,. ']\d{3}){2,}|,\d+$)": "is a number with separators; write it in plain digits",
     r"^[\d.]+$": "is a bare number among dates, or is not in the calendar",
     r":\d\d.*(\b[A-Z]{2,4}T\b|[a-z]/[A-Z])": "names its zone; give an offset, or use --zone",
-    r"^\d\d?[-/.]\d\d?[-/.]": "is no date in the order of day and month that its column has",
+    r"^\d\d?[-/.]\d\d?[-/.]": "is not a time, or not in its column's order of day and month",
     "": NO_TIME,
 }
 ORDER = "--day-first, --month-first or --year-first (day_first= or year_first= in Python)"
@@ -63,8 +62,6 @@ def read_times(table: Table, role: str, order: str | None, zone: str | None = No
     zoned = np.zeros(len(column), bool)
     if column.dtype.kind == "M":
         times, zoned[:] = _in_utc(pd.to_datetime(column, utc=True)), column.dt.tz is not None
-        unconverted = (times.astype("datetime64[M]") == np.datetime64("1970-01")).all()
-        table.refuse(role, unconverted, "is in January 1970; give pd.to_datetime the right unit")
     elif numbers is None:
         times, zoned = _of_texts(table, role, order)
     elif (dates := _compact(numbers)) is None:
@@ -74,28 +71,15 @@ def read_times(table: Table, role: str, order: str | None, zone: str | None = No
     if (wrong := np.isnat(times)).any():
         cell = str(column.iloc[wrong.argmax()])
         table.refuse(role, wrong, next(c for looks, c in CAUSES.items() if re.search(looks, cell)))
+    if numbers is None and (times.astype("datetime64[M]") == np.datetime64("1970-01")).all():
+        table.refuse(role, True, "is in January 1970; give pd.to_datetime the right unit")
     timed = times != times.astype("datetime64[D]")
     if zone is not None:
         times[~zoned] = _from_zone(times[~zoned], zone)
     return TimeColumn(times, zoned, timed)
 
 
-def refuse_missing_zones(columns: list[tuple[Table, str, TimeColumn]]) -> None:
-    """Refuse an hour with no zone beside times that have one. Unix time is in UTC."""
-    if any(times.zoned.any() for _, _, times in columns):
-        cause = (
-            "has no zone, but other times have one, or are Unix time. Name its zone, such as UTC "
-            f"or Asia/Tokyo, with {option('zone')}"
-        )
-        for table, role, times in columns:
-            table.refuse(role, times.timed & ~times.zoned, cause)
-
-
 def _numbers(column: pd.Series) -> Any:
-    if GROUPED.fullmatch(str(column.iloc[0])):
-        column = column.astype(str).str.replace(r"[,. '](?=\d{3}\b)", "", regex=True)
-    elif re.fullmatch(r"\d{9,},\d+", str(column.iloc[0])):
-        column = column.astype(str).str.replace(",", ".")
     try:
         return column.to_numpy(np.float64)
     except (ValueError, TypeError):
@@ -131,17 +115,20 @@ def _of_unix_time(table: Table, role: str, numbers: Any) -> Times:
 
 
 def _of_texts(table: Table, role: str, order: str | None) -> tuple[Times, Any]:
-    cells = [str(value).strip() for value in table.cells[role].tolist()]
-    texts = pd.Series(cells, dtype=object)
-    zoned = np.array([bool(ZONED.search(text, max(10, len(text) - 7))) for text in cells])
-    iso = np.array([bool(ISO.match(text)) for text in cells])
-    times = _parsed(texts.where(iso), "ISO8601", zoned)
+    texts = pd.Series([str(cell).strip() for cell in table.cells[role].tolist()], dtype=object)
+    iso = np.array([bool(ISO.match(text)) for text in texts.values])
+    zoned = np.zeros(len(texts), bool)
+    zoned[iso] = [bool(ZONED.search(text, max(10, len(text) - 7))) for text in texts.values[iso]]
+    times = np.full(len(texts), np.datetime64("NaT", "us"))
+    times[iso] = _parsed(texts[iso], "ISO8601", zoned[iso])
     if (rest := np.isnat(times)).any():
-        codes, others = pd.factorize(texts[rest])
-        parts = pd.Series(others).str.extract(DATE_AND_CLOCK).iloc[codes]
-        parts = parts.fillna({0: "", 1: "0:00", 2: ""})
-        clocks, zoned[rest] = _clocks(parts[1])
-        readings = _dates(parts[0] + " " + parts[2], order)
+        dates, hours = [], []
+        for text in texts.values[rest]:
+            parts = CLOCK.split(" " + text, 1)
+            dates.append(text if len(parts) == 1 else f"{parts[0]} {parts[2]}")
+            hours.append("0:00" if len(parts) == 1 else parts[1])
+        clocks, zoned[rest] = _clocks(pd.Series(hours, dtype=object))
+        readings = _dates(pd.Series(dates, dtype=object), order)
         (best, days), *rivals = readings.items()
         for rival, other in rivals:
             unsure = np.zeros(len(texts), bool)
@@ -164,7 +151,7 @@ def _dates(texts: pd.Series, order: str | None) -> dict[str, Times]:
     if "year" in readings and len(readings) > 1:  # 31/05/24 is in 2031 only if that fits far better
         spans = {first: np.ptp(days) for first, days in readings.items()}
         shortest = all(spans["year"] < span for first, span in spans.items() if first != "year")
-        if not (shortest or re.match(r"\d\d-\d\d-", texts.iloc[0])):
+        if not (shortest or re.match(r" ?\d\d-\d\d-", texts.iloc[0])):
             del readings["year"]
     return readings
 
@@ -175,17 +162,16 @@ def _clocks(texts: pd.Series) -> tuple[Any, Any]:
     clocks = pd.Series(clocks).str.strip()
     zoned = clocks.str.contains(ZONED).to_numpy()
     times = _parsed("1970-01-01 " + clocks, "ISO8601", zoned)
-    rest = np.isnat(times)  # such as 2:30 PM, which takes far longer
-    times[rest] = _parsed("1970-01-01 " + clocks[rest], "mixed", zoned[rest])
+    for form in "%Y-%m-%d %I:%M:%S %p", "mixed":  # the last takes far longer
+        rest = np.isnat(times)
+        times[rest] = _parsed("1970-01-01 " + clocks[rest], form, zoned[rest])
     return (times - np.datetime64("1970-01-01"))[codes], zoned[codes]
 
 
 def _parsed(texts: pd.Series, form: str, zoned: Any = False) -> Times:
     """Return NaT where `form` does not fit. pandas 2 would lend a zone to the next rows."""
-    times, zoned = (
-        np.full(len(texts), np.datetime64("NaT", "us")),
-        np.broadcast_to(zoned, len(texts)),
-    )
+    times = np.full(len(texts), np.datetime64("NaT", "us"))
+    zoned = np.broadcast_to(zoned, len(texts))
     for rows in filter(np.any, (zoned, ~zoned)):
         own = pd.to_datetime(texts[rows], "coerce", utc=True, format=form, cache=False)
         times[rows] = _in_utc(own)

@@ -13,10 +13,11 @@ from scipy import sparse
 
 from s3mor.tables.cells import NO_FLAG, flag, is_flag, is_nothing
 from s3mor.tables.columns import Table, as_text, option, tidy
-from s3mor.tables.lists import DICT, SEPARATORS, list_members
+from s3mor.tables.lists import DICT, list_members
 
 Topics = Sequence[Hashable]
 
+SEPARATORS = "|;,"
 TAG = re.compile(r"(?:<|&lt;)((?:(?!&[lg]t;)[^<>])++)(?:>|&gt;)\s*")
 TAGS = re.compile(f"(?:{TAG.pattern})+")
 PLAIN = re.compile(r"[^][{}()<&\n]*")
@@ -98,7 +99,7 @@ def _split(
                 parts = [piece for part in parts for piece in part.split(mark)]
         return tuple(filter(None, map(name, parts)))
 
-    rows = table.parse_distinct(role, codes, cells, split)
+    rows = table.parse(role, codes, cells, split)
     # Among other topics, "null" and "nan" are tags, as on a site for programmers.
     if false := {t for t in set(chain(*rows)) if isinstance(t, str) and _is_no_topic(t)}:
         tags = [word for word in false if word.isalpha() and word.islower()]

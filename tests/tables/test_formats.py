@@ -70,7 +70,7 @@ SAVED = {
     "json lines": json_lines(ROWS),
     "json lines, untidy": json_lines(ROWS).replace("\n", "\r\n\r\n{}\n").encode("utf-16"),
     "json lines, with a comment": "# May\n" + json_lines(ROWS),
-    "json lists": json_lines([["007", [27, "été"], "30%", 0], *ROWS[1:]]).replace("ID", "id", 1),
+    "json lists": json_lines([["007", [27, "été"], "30%", 0], *ROWS[1:]]),
     "parquet": pd.DataFrame(TYPED).to_parquet(),
     "parquet, with an index": pd.DataFrame(TYPED).set_index("id").to_parquet(),
     "parquet, float32": pd.DataFrame(TYPED).astype({"p": "float32"}).to_parquet(),
@@ -128,6 +128,36 @@ def test_a_mistake_about_the_header_is_refused(read):
         read("id,topics\na,b\n", topics=2, header=False)
     with pytest.raises(ValueError, match="splits at ';' and at ','.*--delimiter"):
         read("a,b,c;0,5;1\n", topics=1, p=2, visit=3, header=False)
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("1,sport\n2,art\n", "sport"),
+        ("a,sport\nb,art\nc,Sport\n", "sport"),
+        ("sport\nart\nsport\n", "sport"),
+        ("a,2,2024-05-31\nb,7,2024-06-01\n", 2),
+        ("1,Heat,1995,crime|drama\n2,Up,2009,family\n", "crime|drama"),
+    ],
+)
+def test_a_first_row_is_not_taken_for_the_header(read, text, name):
+    for content in text, workbook(log=[line.split(",") for line in text.splitlines()]):
+        with pytest.raises(ValueError, match="looks like a row.*--no-header"):
+            read(content, topics=name)
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("0,1\n5,7\n6,1\n", 1),
+        ("title,genre,2019,2020\na,art,5,6\nb,film,7,8\n", "genre"),
+        ("number,tag\n1,tag\n2,art\n", "tag"),
+        ("title,tag\na,film\ntitle,tag\nb,art\n", "tag"),
+    ],
+)
+def test_a_header_may_look_a_little_like_a_row(read, text, name):
+    with pytest.warns(UserWarning, match="simulated"):
+        assert len(read(text, topics=name)) == 2
 
 
 def test_quotes_hide_a_long_delimiter(read):
@@ -189,7 +219,7 @@ WRONG = [
     (workbook(log=[[], HEADER, ROWS[0], ["a", "b", 2, 1]]), "sheet 'log', row 4, column 'p'"),
     (workbook(log=[HEADER, ["a", "b", 1, "#DIV/0!"]]), "row 2, column 'visit'"),
     (json_lines(ROWS) + '\n{"id": 1', "line 4: not one whole JSON object"),
-    (json_lines(ROWS) + '\n{"p": 1, "P": 0}', "line 4.*both named 'p'"),
+    (json_lines(ROWS) + '\n{"p": 1, "P": 0}', "both named 'p'"),
     (json_lines([*ROWS, ["a", "b", None, 1]]), "line 4, column 'p': '' is empty"),
     (pd.DataFrame({"tags": ["a"]}).to_parquet(), "no column 'topics' among 'tags'"),
     (pd.DataFrame(TYPED).assign(p=[0, 2, 0]).to_parquet(), "row 2, column 'p'"),

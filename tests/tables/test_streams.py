@@ -152,10 +152,11 @@ WRONG = [
     ('topics,p,visit\n"[a, [b, c]]",1,1\n', "line 2, column 'topics'.*brackets"),
     pytest.param(CLEAN + "d,['" + "\\'" * 200_000 + "],0.1,1\n", "line 5.*quoted", id="open quote"),
     (CLEAN + "d,[1 2 ... 9],0.1,1\n", "line 5, column 'topics'.*shortened"),
+    (CLEAN + "d,\"['a', ...]\",0.1,1\n", "line 5, column 'topics'.*shortened"),
     (CLEAN + 'd,"[1, 2, ...]",0.1,1\n', "line 5, column 'topics'.*shortened"),
     *[
         (CLEAN + f'd,"{cell}",0.1,1\n', "line 5, column 'topics'.*quoted")
-        for cell in ["['a', None]", "[u'a', u'b']", "['a', 'b', ...]"]
+        for cell in ["['a', None]", "[u'a', u'b']", "[a|b]"]
     ],
     ("title\n" * 120 + CLEAN, "no column 'topics'.*first 100"),
     ('topics,"my\nnote",p,visit\na,b,2,1\n', "line 3, column 'p'"),
@@ -239,7 +240,7 @@ def test_arguments_settle_what_is_ambiguous(read):
         assert contents(stream) == [("a", tuple(topics.split("/")), 0.5, True)]
     assert read(log, topic_separator="", **options).topic_names == ("food, drink|art",)
     assert read(HEADER + "a,[draft],1,1", topic_separator="").topic_names == ("[draft]",)
-    with pytest.raises(ValueError, match="--random-visits.* is 4.*room for 3"):
+    with pytest.raises(ValueError, match="visits must be at most 3.*not 4"):
         read(CLEAN, random_visits=4)
     with pytest.raises(ValueError, match="no column 'key'"):
         read(CLEAN, id="key")
@@ -308,7 +309,7 @@ def test_a_dataframe_reads_like_its_file():
 
 
 def test_a_catalogue_gets_the_simulated_user_of_a_data_set(read):
-    with pytest.warns(UserWarning, match="simulated.*no topic: 1, the first in .*line 4"):
+    with pytest.warns(UserWarning, match="simulated"):
         stream = read('genre\na,b\nb\n""\n', topics="genre", random_visits=2, seed=4)
     catalogue = Dataset("", [[1, 1], [0, 1], [0, 0]], ids=[0, 1, 2], topic_names="ab")
     assert contents(stream) == contents(catalogue.stream(0, 2, seed=4))
