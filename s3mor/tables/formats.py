@@ -19,6 +19,7 @@ from s3mor.tables import clicks, files
 from s3mor.tables.columns import Names, Table, as_text, find, key
 from s3mor.tables.delimited import HEADER_WITHIN, Header, from_text, header_among
 from s3mor.tables.frames import Rows, from_frame, from_rows, joined
+from s3mor.tables.ids import WHOLE
 
 CELL = 8  # bytes; the least that a cell of a sheet or of Parquet counts for
 TEXT = "BYTE_ARRAY"  # Parquet's name for it
@@ -94,7 +95,7 @@ def _from_lines(path: Path, data: bytes, names: Names, form: Form) -> Table:
 
 def _from_json_lines(path: Path, lines: Iterator[str], names: Names) -> Iterator[Table]:
     """Yield the objects a block at a time. `pd.read_json` would round long ids."""
-    decode = json.JSONDecoder(parse_int=str, parse_float=str).decode
+    decode = json.JSONDecoder(parse_int=str, parse_float=partial(WHOLE.sub, r"\1")).decode
     numbered, wanted = enumerate(lines, 1), set(map(key, names.values()))
     while block := list(islice(numbered, RECORDS)):
         records = {}

@@ -70,7 +70,7 @@ SAVED = {
     "json lines": json_lines(ROWS),
     "json lines, untidy": json_lines(ROWS).replace("\n", "\r\n\r\n{}\n").encode("utf-16"),
     "json lines, with a comment": "# May\n" + json_lines(ROWS),
-    "json lists": json_lines([["007", [27, "été"], "30%", 0], *ROWS[1:]]),
+    "json lists": json_lines([["007", [27.0, "été"], "30%", 0], *ROWS[1:]]),
     "parquet": pd.DataFrame(TYPED).to_parquet(),
     "parquet, with an index": pd.DataFrame(TYPED).set_index("id").to_parquet(),
     "parquet, float32": pd.DataFrame(TYPED).astype({"p": "float32"}).to_parquet(),
