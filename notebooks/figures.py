@@ -373,9 +373,10 @@ Storm++ gains {span(bound["Storm++"])}%, since a looser bound adds guesses and r
 # %% [markdown]
 # ## Is our data to blame?
 #
-# In part, it may well be. Storm++ beats Sieve++ when {ref}`a few items are far better than the rest <who-wins-map>`, and none of our large sets has such items.
+# In part, it may well be. Storm++ gains on Sieve++ when {ref}`a few items are far better than the rest <who-wins-map>`, and none of our large sets has such items.
 #
-# Two of our sets come near the paper's own in other ways, but neither can show that effect. Math Stack Exchange is nearly as long as the paper's Amazon set, but it allows only five tags to a question.
+# Three of our sets come near the paper's own in other ways, but none can show that effect. The Anime sample has nearly the size and exactly the number of topics of the paper's Anime.
+# Math Stack Exchange is nearly as long as the paper's Amazon set, but it allows only five tags to a question.
 # The KuaiRec sample has the paper's categories, one to a video, and real watch ratios. We turn those into click probabilities by the paper's recipe, except that we first cap them at 5, which removes their extremes.
 
 # %% tags=["remove-input"]
@@ -396,7 +397,10 @@ if original:
     expect((lead(at_visits, "kuairec-catalogue", 30) < 0).all())
     expect((lead(at_k, math, 10) < 0).all())
     expect((lead(at_visits, math, 30) < 0).all())
+    expect((lead(at_k, "anime-sample", 10) < 0).all())
     write(f"""
+**On the Anime sample the paper's finding does not return, and we cannot say why.** With five visits of ten items, {at(at_k, "anime-sample", 10)} of LMGreedy's coverage.
+
 **Length alone does not bring the paper's finding back.** On Math Stack Exchange, with five visits of ten items, {at(at_k, math, 10)} of LMGreedy's coverage. With 30 visits, {at(at_visits, math, 30)}.
 
 **On the KuaiRec sample, the finding returns when the visits are many.** With five visits of ten items, {at(at_k, sample, 10)}.

@@ -50,19 +50,16 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 
 # %% tags=["hide-cell", "setup"]
 # Imports, and the stored rows
-import inspect
 import math
-import textwrap
 
 import matplotlib.pyplot as plt
 import pandas as pd
 
 import s3mor
-from s3mor.algorithms.ladderplusplus import Pool
 from s3mor.data import title
 from s3mor.experiments import load_rows
 from s3mor.plots import say, table, use_style
-from s3mor_book.ladder import draw_repeats
+from s3mor_book.ladder import draw_repeats, the_real_step
 from s3mor_book.notes import commentary, expect
 
 use_style()
@@ -206,7 +203,7 @@ expect(
 
 # %% tags=["remove-input"]
 # The package's own step
-say(f"```python\n{textwrap.dedent(inspect.getsource(Pool.offer))}```")
+say(the_real_step())
 
 # %% [markdown]
 # ## The guarantee

@@ -331,7 +331,7 @@ print(f"TopGains {before:.2f}, Rescored {after:.2f}, Shortlist {rival:.2f}")
 # | what a visit shows | either | `on_visit` |
 #
 # A new `on_visit` can choose among `self.stored_items()`. It should still call `super().on_visit()`, which uses up a set.
-# {ref}`Who wins, and why <who-wins>` has an example.
+# {ref}`Who wins, and why <who-wins-repairs>` has an example.
 #
 # Here are the first two kinds. In `Frozen`, a stored item keeps the gain that it entered with, in place of its current $\nu$. In `Geometric`, the guesses
 # grow by a factor `base`, in place of a step $\delta$. The paper's guarantees do not cover either.

@@ -459,7 +459,7 @@ table(pd.DataFrame([chain]), index=False)
 # (storm-swap-factor)=
 # ### Other swap factors
 #
-# The factor 2 balances the two losses. A smaller factor refuses less and evicts more, and it still has a guarantee.
+# The proof has two losses: the evicted copies and the refused ones. A smaller factor refuses less and evicts more, and it still has a guarantee.
 # The package takes it as `Storm(k, max_visits, swap_factor=1.25)`, and so does `StormPlusPlus`.
 #
 # ```{prf:theorem} Any swap factor above 1
@@ -467,6 +467,7 @@ table(pd.DataFrame([chain]), index=False)
 #
 # Let the swap factor be $1 + \beta$, with $\beta > 0$, and let $C = 2 + \beta + 1/\beta$. Then the swap algorithm has
 # $f(X) \le C f(A)$. Storm gets at least $1/(C\,(T' - T + 1))$ of the optimum, and {ref}`Storm++ <stormplusplus>` at least $1/(2C\delta)$.
+# As before, there is no skip, and $T \le T'$.
 # ```
 #
 # ```{prf:proof}
@@ -477,8 +478,8 @@ table(pd.DataFrame([chain]), index=False)
 # The proofs of {prf:ref}`thm-storm` and {prf:ref}`thm-stormplusplus` use the swap test only through this bound, so $C$ takes the place of their 4.
 # ```
 #
-# $C$ is least at the paper's factor, where $\beta = 1$. But a smaller factor can cover more, as it does on the seven items above.
-# {ref}`who-wins` measures that on real data.
+# $C$ is least at the paper's factor, where $\beta = 1$. That is only the worst case. On the seven items above, both a smaller and a larger factor cover more.
+# {ref}`who-wins-repairs` measures a smaller one on real data.
 
 # %%
 rows = []
@@ -488,7 +489,7 @@ for beta in 0.1, 0.25, 0.5, 1, 2:
     rows.append((1 + beta, 2 + beta + 1 / beta, f(X) / got))
 by_factor = pd.DataFrame(rows, columns=["factor", "C", "OPT / Storm"])
 expect((by_factor["OPT / Storm"] <= by_factor.C).all())
-expect(by_factor["OPT / Storm"][1] < by_factor["OPT / Storm"][3])
+expect(by_factor["OPT / Storm"][[1, 4]].max() < by_factor["OPT / Storm"][3])
 table(by_factor, index=False)
 
 # %% [markdown]

@@ -40,9 +40,9 @@ if not getattr(importlib.util.find_spec("s3mor_book"), "origin", None):
 # The paper reports that the Storms consistently beat its two baselines. In {ref}`our runs of its experiments <figures>`,
 # Sieve++ was usually well ahead. This chapter offers a likely cause, and a remedy.
 #
-# - **The cause.** Storm++ wins when a few items are far better than the rest, and none of our large sets has such items.
-#   That explains a part of the disagreement, and we cannot confirm it without the paper's data.
-# - **The remedy.** With {ref}`two small changes <who-wins-repairs>`, Storm++ beats Sieve++ on our data too. It keeps a guarantee and needs no more memory, but it answers a visit more slowly.
+# - **The cause.** Storm++ gains on Sieve++ when a few items are far better than the rest, and none of our large sets has such items.
+#   That may explain a part of the disagreement. One of our two tests on real data supports it, and we cannot confirm it without the paper's data.
+# - **The remedy.** With {ref}`two small changes <who-wins-repairs>`, Storm++ beats Sieve++ on our data too. It needs no more memory, but its guarantee is somewhat weaker, and it answers a visit more slowly.
 #
 # The chapter ends with a table of {ref}`which algorithm to use <which-algorithm>`.
 
@@ -145,7 +145,8 @@ for row in rows["outliers"].query(at).itertuples():
 # If those are the cause, then trimming them should take the win away. So we cut the 200 richest items of a catalogue down to three topics each.
 #
 # {ref}`BibTeX <datasets>` is a real catalogue that we use only here. Katakis, Tsoumakas and Vlahavas (2008) collected its bibliography entries, which have about two tags each, and up to 28.
-# If outliers are enough, then Storm++ should win on it. MovieLens, whose films have at most ten genres, is the control. The table gives the lead of Storm++ over Sieve++, in per cent.
+# If outliers are enough, then Storm++ should win on it. MovieLens, whose films have at most ten genres, is the control. It is informative only with five visits, since with more both algorithms cover nearly all its topics.
+# The table gives the lead of Storm++ over Sieve++, in per cent.
 
 # %% tags=["hide-input"]
 # The lead of Storm++, with and without the richest items
@@ -180,8 +181,8 @@ But they are not enough, and so the size of a catalogue's richest items does not
 # %% tags=["remove-input"]
 # The stand-in against the paper's 130
 with commentary() as write:
-    knobs = ["outlier_topics", "k", "visits", "delta"]
-    mean = rows["outliers-amazon"].pivot_table("coverage", knobs, "algorithm")
+    by = ["outlier_topics", "k", "visits", "delta"]
+    mean = rows["outliers-amazon"].pivot_table("coverage", by, "algorithm")
     plain, matched = (mean.loc[topics, 5, 10]["Storm++"] for topics in (0, 30))
     expect(abs(matched[3] - 130) < 5 and abs(matched[30] - 120) < 5)
     write(f"""
@@ -191,6 +192,7 @@ The stand-in gives only {plain[3]:.0f} and {plain[30]:.0f}, which suggests that 
 
 # %% tags=["hide-input"]
 # The lead of Storm++ at the settings of the paper's figures
+knobs = ["outlier_topics", "k", "visits", "delta"]
 at_scale = lead_of_storm("outliers-amazon", knobs)["mean"]
 at_scale = at_scale.unstack("outlier_topics")
 settings = {
@@ -213,8 +215,8 @@ with commentary() as write:
     expect((main[30] < 0).all() and (at_scale.iloc[5:][30] > 0).all())
     expect((figure_2[STORMS].idxmax(axis=1) == "Storm(T)").sum() == 1)
     write(f"""
-**These outliers explain about half of the gap.** At the settings of Figures 2 and 3, they cut the average loss of Storm++ from {-main[0].mean():.0f}% to {-main[30].mean():.0f}%.
-Storm++ wins only at the setting of Figure 4a, where slates are small. Larger outliers would make it win at Figure 3's too, as the map shows, but its coverage would then exceed the paper's.
+**These outliers halve the loss, but they do not give the paper's win.** At the settings of Figures 2 and 3, they cut the average loss of Storm++ from {-main[0].mean():.0f}% to {-main[30].mean():.0f}%, and it still loses at all five.
+It wins only at the setting of Figure 4a, which has both small slates and ten visits. Larger outliers would make it win at Figure 3's too, as the map shows, but its coverage would then exceed the paper's.
 
 Three things remain open. The paper's 130 could come from many rich items in place of a few, and then every stretch of the stream would have its own. Outliers do not restore the paper's order
 among the Storms, where Storm(T) is consistently the best in Figure 2: here it is the best at only one of three budgets. And the paper also reports wins on its sets with ratings, where the outliers might
@@ -249,7 +251,7 @@ with commentary() as write:
 # (who-wins-repairs)=
 # ## Two changes that let Storm++ win
 #
-# Whatever the data, Storm++ gives up coverage in two places. Both are easy to change.
+# Storm++ can lose coverage in two places. Both are easy to change.
 #
 # 1. **Choose at the visit.** Storm++ holds hundreds of good items, but it can only show a slate that one of its Storms prepared in advance.
 #    Let it pick $k$ items greedily from all that it holds. Its Storms go on exactly as before.
@@ -262,7 +264,7 @@ with commentary() as write:
 # %%
 class GreedyAtVisit(s3mor.StormPlusPlus):
     def on_visit(self):
-        stored = self.stored_items()  # first, since the visit may drop a Storm
+        stored = self.stored_items()  # each once; the visit may drop a Storm
         super().on_visit()  # each Storm proposes a slate, as before
         f, slate = self.shown.copy(), []
         while stored and len(slate) < self.k:
@@ -304,7 +306,7 @@ for algorithm in s3mor.StormPlusPlus(k=5, max_visits=15, delta=5), repaired:
 #
 # Let $R_t$ be the items of $P_t$ that are not in our slate $S_t$, and take any $e$ in $R_t$. This item was stored at visit $t$, and greedy left it.
 # So greedy made all $k$ picks, and each gained at least as much as $e$ would have gained in its place. By submodularity, each of these $k$ gains is
-# at least $f(e \mid S)$. Together they are $f(S_t \mid S_{\le t-1})$, and $R_t$ has at most $k$ items, so
+# at least $f(e \mid S)$, the gain of one more copy of $e$ after all our slates. Together they are $f(S_t \mid S_{\le t-1})$, and $R_t$ has at most $k$ items, so
 #
 # $$
 # \sum_{e \in R_t} f(e \mid S) \le f(S_t \mid S_{\le t-1}).
@@ -339,7 +341,7 @@ print(f"Worst share found: {worst:.2f}. Guarantee: {guarantee:.2f}.")
 # algorithms differ slightly from their averages in {ref}`figures`.
 #
 # The first two columns give coverage, in per cent of LMGreedy's. In the *usual* runs Storm++ {ref}`skips items at random <repair-variants>`, as in the paper's experiments. The theorem is for the version with no skip.
-# The other two columns give the costs at $k = T = 10$: the most items held, and the oracle calls of the slowest visit.
+# The other two columns give the costs at $k = T = 10$: the most items held, with the 100 that were shown, and the oracle calls of the slowest visit.
 
 # %% tags=["hide-input"]
 # Coverage and costs, and a check that the stored rows are of the class above
@@ -399,8 +401,10 @@ The shortlist can pass 100% because LMGreedy samples here, as in the paper.
 # | Memory is limited, and few items are near-duplicates. | A {ref}`shortlist <ladder>`. It is the simplest, and {ref}`close to the optimum <upper-bound>` on our data, but it has no guarantee. |
 # | Memory is limited, and you want a guarantee or expect near-duplicates. | {ref}`Ladder++ <ladder>`. It needs no bound on the visits. |
 # | You already run Storm++, and a visit may take longer. | Storm++ with {ref}`the two changes <who-wins-repairs>`. |
-# | The slate must be ready when the user arrives, and a few items stand out or visits come close together. | {ref}`Storm++ <stormplusplus>`. Its guarantee does not fall with $T$. If you know $T$, plain {ref}`Storm <storm>` needs less memory and has the better guarantee. |
+# | The slate must be ready when the user arrives, and a few items stand out or visits come close together. | {ref}`Storm++ <stormplusplus>`. Its guarantee does not fall with $T$. If you know $T$, plain {ref}`Storm <storm>` needs less memory and has the better guarantee, but it usually covers less. |
 # | The slate must be ready, many items arrive between visits, and none stands out. | {ref}`Sieve++ <baselines>`. Its guarantee {ref}`falls with the number of visits <baselines-restarts>`. |
+#
+# If the slate must be ready and you need no guarantee, also try {ref}`Sieve++ with repeats <who-wins-repeats>`. It beats Storm++ on the whole map, though not for {ref}`the real users of a slow forum <real-readers>`.
 #
 # The re-ranker, Ladder++ and the two changes are our own work, and have not been peer reviewed.
 #

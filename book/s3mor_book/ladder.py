@@ -1,6 +1,8 @@
 """Watch the package's Ladder++ at work, for its proof. Also the figure of duplicates."""
 
+import inspect
 import math
+import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -135,6 +137,11 @@ class Trace:
         self.visits.append(visit)
         self.events.append(visit)
         self._on_shown(slate)
+
+
+def the_real_step() -> str:
+    """Return the source of the package's own offer, as a block of Markdown."""
+    return f"```python\n{textwrap.dedent(inspect.getsource(Pool.offer))}```"
 
 
 def height(theta: float) -> str:
