@@ -291,7 +291,8 @@ main = {"holds": "holds", "mixed": "holds in part"}.get(
     verdicts[19], "does not hold"
 )
 show.show_tally(
-    f"Of the paper's twenty claims, {count['holds']} hold on our real data, and {count['mixed']} hold in part. The main one {main}."
+    f"Of the paper's twenty claims, {count['holds']} hold on our real data, and {count['mixed']} hold in part. "
+    f"Of the rest, {count['fails']} fail, and the others are a theorem or untested. The main claim {main}."
 )
 
 # %% [markdown]

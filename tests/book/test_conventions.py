@@ -13,7 +13,6 @@ from book.tools.toc import CHAPTERS
 
 # The core is used through `s3mor` and `s3mor.theory`. `s3mor.jit` says whether this is a browser.
 OPEN = r"s3mor(\.theory|\.jit|(\.data|\.experiments|\.plots|_book)(\.[a-z]\w*)*)?"
-OPEN += r"|s3mor\.algorithms\.ladderplusplus"  # whose step its chapter prints
 
 
 @pytest.fixture(scope="module", params=CHAPTERS)
