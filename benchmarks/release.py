@@ -16,23 +16,22 @@ from functools import partial
 from pathlib import Path
 
 ROOT, RELEASE = Path(__file__).parents[1], "5924f72"
-SETS = "movielens", *(f"{name}-stand-in" for name in ("kuairec", "beer", "yahoo", "rcv1", "amazon"))
 SIX = "LMGreedy", "Storm(T)", "Storm(T′)", "Storm++", "Sieve++", "Preemption"
-SHOWN = {"k": SIX, "visits": SIX, "delta": SIX[3:4], "slack": SIX[2:4], "calls": SIX}
+SHOWN = {"k": SIX, "visits": SIX, "delta": SIX[3:4], "slack": SIX[2:4]}
 
 
 def use(folder: str) -> None:
     sys.path.insert(0, folder)
 
 
-def figures(name: str) -> dict[str, float]:
-    """Return each algorithm's seconds for one user's runs of Figures 2 to 4."""
+def figures(name: str, shown_in: dict[str, tuple[str, ...]]) -> dict[str, float]:
+    """Return each algorithm's seconds for one user's runs of these experiments."""
     import s3mor
     from s3mor.data import load
     from s3mor.experiments import ALGORITHMS, EXPERIMENTS
 
     data, streams, seconds = load(name), {}, Counter()
-    for experiment, shown in SHOWN.items():
+    for experiment, shown in shown_in.items():
         for setting in EXPERIMENTS[experiment].settings:
             if setting.visits not in streams:
                 streams[setting.visits] = data.stream(0, setting.visits)
@@ -67,26 +66,30 @@ def side_by_side(workers: list[ProcessPoolExecutor], job: partial) -> list[dict[
 
 
 def report(workers: list[ProcessPoolExecutor]) -> None:
-    print("One user's runs for Figures 2 to 4")
-    print(f"{'':18}{'0.1.0, ms':>10}{'now, ms':>10}{'ratio':>8}")
+    from s3mor.experiments.paper import EXPERIMENTS, default_sets, sets_for_calls
+
+    sets = default_sets(EXPERIMENTS["k"].installed())
+    print("One user's runs for `make figures`, on the data at hand")
+    print(f"{'':20}{'0.1.0, ms':>10}{'now, ms':>10}{'ratio':>8}")
     old, new = Counter(), Counter()
-    for name in SETS:
-        before, after = side_by_side(workers, partial(figures, name))
+    for name in sets:
+        shown_in = SHOWN | ({"calls": SIX} if name in sets_for_calls(sets) else {})
+        before, after = side_by_side(workers, partial(figures, name, shown_in))
         old.update(before), new.update(after)
         line(name, sum(before.values()), sum(after.values()))
     for name in SIX:
         line(name, old[name], new[name])
     line("all (limit 2)", old.total(), new.total())
     print("\nA live add: its time now ÷ that in 0.1.0 (limit 1.5)")
-    print(f"{'':18}{'no rules':>10}{'max_age=10_000':>18}")
+    print(f"{'':20}{'no rules':>10}{'max_age=10_000':>18}")
     both = [side_by_side(workers, partial(live, max_age)) for max_age in (None, 10_000)]
     for name in both[0][0]:
         free, ruled = (after[name] / before[name] for before, after in both)
-        print(f"{name:18}{free:10.2f}{ruled:18.2f}")
+        print(f"{name:20}{free:10.2f}{ruled:18.2f}")
 
 
 def line(name: str, before: float, after: float) -> None:
-    print(f"{name:18}{1e3 * before:10.0f}{1e3 * after:10.0f}{after / before:8.2f}")
+    print(f"{name:20}{1e3 * before:10.0f}{1e3 * after:10.0f}{after / before:8.2f}")
 
 
 if __name__ == "__main__":

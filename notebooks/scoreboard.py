@@ -447,7 +447,8 @@ words = {
             "Storm(T) and Storm(T′) are significantly faster than the rest.",
             None,
             f"They are the two fastest on {first.sum()} of the {len(first)} long sets, stand-ins included, and our test asks for a factor of {much}. "
-            "Seconds depend on the program, so this verdict says as much about our code as about the algorithms.",
+            "Seconds depend on the program, so this verdict says as much about our code as about the algorithms. "
+            "Each of our swaps takes some microseconds of Python. With the compiled Storm of version 0.1.0, the same test gave the verdict mixed.",
         ),
         20: (
             "The Storms have a significantly better response time than LMGreedy.",

@@ -31,7 +31,7 @@ STEPS = "on_item", "skip_below", "skip_ahead", "on_items"  # each is a shortcut 
 OUTER = ContextVar[Meter | None]("the meter of the algorithm whose step is running", default=None)
 
 
-@dataclass
+@dataclass(slots=True)
 class Tally(Meter):
     coverage: float = 0.0
     clicks: float = 0.0

@@ -28,6 +28,7 @@ class CandidateSets:
         self.free = k * count  # the room in the active sets
         self.tests = 0  # the swap tests made
         self._is_active = np.ones(count, bool)
+        self._filling = True  # no set has been full yet, so there has been no swap test
 
     def append(self, item: Item, j: int, gain: float) -> None:
         """Insert a copy of an item, whose gain given `f` is known, into set j."""
@@ -37,6 +38,8 @@ class CandidateSets:
         self.entry_gains.append(gain)
         self.room[j] -= 1
         self.free -= 1
+        if not self.room[j]:
+            self._filling = False
         if gain:
             self.f.add(item)
 
@@ -78,7 +81,7 @@ class CandidateSets:
 
     def find_weakest(self, prices: Sequence[float]) -> None:
         """Bring `least`, `weakest` and `lowest` up to date. Of equals, the oldest is weakest."""
-        if self.free and 0 not in self.room:  # no set is full yet
+        if self._filling:
             return
         if not isinstance(prices, array):
             prices = array("d", prices)

@@ -52,9 +52,11 @@ class Preemption(Algorithm):
         """Keep the item if there is room, or else make its best swap if that is good enough."""
         S = self.S
         if len(S) == self.k:
-            self.tally.calls += self.k + 1
-            swaps = [(f.gain(item), loss, u) for u, (f, loss) in enumerate(self._without)]
-            good = {u: gain - loss for gain, loss, u in swaps if gain >= loss + self._needed}
+            alone, good = self.shown.gain(item), {}
+            self.tally.calls += self.k
+            for u, (f, loss) in enumerate(self._without):
+                if alone >= (bar := loss + self._needed) and (gain := f.gain(item)) >= bar:
+                    good[u] = gain - loss
             if not good:
                 return
             del S[max(good, key=good.__getitem__)]

@@ -72,23 +72,27 @@ class SievePlusPlus(Algorithm):
         self.sieves: dict[int, Sieve] = {}  # sieve i has the threshold (1 + ε)^i
         self._open: list[Sieve] = []  # those that are not full, the lowest threshold first
         self._best_single = self._best_value = 0.0  # Δ and LB
-        self._tuned_for: tuple[float, float] | None = None  # what those were at the last move
+        self._tuned = False  # whether the sieves, and `_open`, have caught up with the last item
 
     def on_item(self, item: Item) -> None:
         """Put the item in each open sieve whose threshold it reaches."""
-        alone, best = self.shown.gain(item), self._best_value
+        alone = self.shown.gain(item)
         if alone > self._best_single:
-            self._best_single = alone
+            self._best_single, self._tuned = alone, False
         self._move_thresholds()
         self.tally.calls += len(self._open)
+        best, filled = self._best_value, False
         for sieve in self._open:
-            if alone >= sieve.threshold and (gain := sieve.f.gain(item)) >= sieve.threshold:
+            if alone < sieve.threshold:  # and so it misses the higher ones too
+                break
+            if (gain := sieve.f.gain(item)) >= sieve.threshold:
                 sieve.items.append(item)
                 sieve.f.add(item)
                 sieve.value += gain
-                best = max(best, sieve.value)
-        self._best_value = best
-        self._open = [sieve for sieve in self._open if len(sieve.items) < self.k]
+                best = sieve.value if sieve.value > best else best
+                filled = filled or len(sieve.items) == self.k
+        if filled or best > self._best_value:
+            self._best_value, self._tuned = best, False
 
     def skip_ahead(self, items: ItemBatch, start: int) -> int:
         """Skip the items that neither raise Δ nor reach the lowest open threshold."""
@@ -115,7 +119,7 @@ class SievePlusPlus(Algorithm):
                     self.tally.calls += 1
             self._best_single = max(map(self.shown.gain, left), default=0.0)
             self._best_value = max(sieve.value for sieve in self.sieves.values())
-            self._tuned_for = None
+            self._tuned = False
         return min((item.stamp for item in left), default=math.inf)
 
     def items_held(self) -> int:
@@ -123,11 +127,15 @@ class SievePlusPlus(Algorithm):
 
     def _move_thresholds(self) -> None:
         """Keep one sieve for each power of 1 + ε from max(Δ, LB)/(2k(1 + ε)) up to Δ."""
-        if self._tuned_for != (bests := (self._best_single, self._best_value)):
-            self._tuned_for, base, old = bests, 1 + self.epsilon, self.sieves
-            powers = _powers_between(base, max(bests) / (2 * self.k) / base, self._best_single)
-            self.sieves = {i: old.get(i) or Sieve(base**i, self.shown.uncounted()) for i in powers}
+        if not self._tuned:
+            base, high, old = 1 + self.epsilon, self._best_single, self.sieves
+            powers = _powers_between(base, max(high, self._best_value) / (2 * self.k) / base, high)
+            if [*powers] != [*old]:
+                self.sieves = {
+                    i: old.get(i) or Sieve(base**i, self.shown.uncounted()) for i in powers
+                }
             self._open = [sieve for sieve in self.sieves.values() if len(sieve.items) < self.k]
+            self._tuned = True
 
     def _states_needed(self, arriving: int) -> float:
         return self._most_sieves

@@ -105,7 +105,7 @@ class Storm(Algorithm):
     def skip_ahead(self, items: ItemBatch, start: int) -> int:
         """Skip the items that fail the swap test of every active set."""
         A, stop = self.A, len(items.p)
-        if A.free or A.lowest == 0:
+        if A.free or (A.active and A.lowest == 0):
             return start
         if A.active:
             stop = A.f.first_reaching(items, start, self.swap_factor * A.lowest)

@@ -112,7 +112,7 @@ class StormPlusPlus(Algorithm):
         if not self.storms:
             raise no_set_left(self.max_visits, self._visits, self._clock.arrived)
         slates = [storm.serve(self._clock.now) for storm in self.storms]
-        proposals = [list(filter(self.allowed, slate)) for slate in slates]
+        proposals = [list(filter(self._clock.allowed, slate)) for slate in slates]
         self.storms = [storm for storm in self.storms if storm.A.active]
         self._visits += 1
         self.tally.calls += len(proposals)

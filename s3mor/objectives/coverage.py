@@ -60,17 +60,20 @@ class ExpectedCoverage(Metered):
                 setattr(cls, name, getattr(Objective, name))
 
     def gain(self, item: Item) -> float:
-        self._meter.evaluations += 1
-        self._meter.calls += self._counted
-        return kernels.gain(self._state(item), item.columns, 0, len(item.columns), item.p)
+        meter = self._meter
+        meter.evaluations += 1
+        if self._counted:
+            meter.calls += 1
+        return kernels.item_gain(self._state(item), item.columns, item.p)
 
     def add(self, item: Item) -> None:
-        kernels.add(self._state(item), item.columns, 0, len(item.columns), item.p)
+        kernels.add_item(self._state(item), item.columns, item.p)
         self._empty = False
 
     def copy(self) -> Self:
         twin = object.__new__(type(self))
-        twin.__dict__ = {**self.__dict__, "_uncovered": self._uncovered.copy()}
+        twin.__dict__ = state = self.__dict__.copy()
+        state["_uncovered"] = self._uncovered.copy()
         return twin
 
     def plus(self, items: Iterable[Item]) -> Self:
@@ -95,14 +98,15 @@ class ExpectedCoverage(Metered):
         twin, gains = self.copy(), ZERO * len(p)
         kernels.add_in_turn(twin._uncovered, starts, stops, columns, p, gains)  # noqa: SLF001
         twin._empty = self._empty and not gains  # noqa: SLF001
-        self._count(len(gains))
+        self._count(len(p))
         return twin, gains
 
     def values(self, items: Items, groups: Sequence[int], count: int) -> list[float]:
         self._count(len(items))
-        of_item = np.array(groups, np.int64)
-        order = np.argsort(of_item, kind="stable")
-        return kernels.values(self._state(items), *items.arrays, of_item, order, count).tolist()
+        of_item = np.asarray(groups, np.int64)
+        if len(of_item) != len(items) or of_item.view(np.uint64).max(initial=0) >= count:
+            raise ValueError(f"groups must give each item a number below {count}")
+        return kernels.values(self._state(items), *items.arrays, of_item, count).tolist()
 
     def top_gains(self, items: Items, bounds: Any, count: int, among: Any = None) -> list[int]:
         top, computed = kernels.top_gains(

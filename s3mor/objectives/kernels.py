@@ -35,6 +35,16 @@ def add(uncovered: Floats, columns: Columns, start: int, stop: int, p: float) ->
     return float(p * total)
 
 
+@kernel
+def item_gain(uncovered: Floats, columns: Columns, p: float) -> float:
+    return gain(uncovered, columns, 0, len(columns), p)
+
+
+@kernel
+def add_item(uncovered: Floats, columns: Columns, p: float) -> None:
+    add(uncovered, columns, 0, len(columns), p)
+
+
 @scanning_kernel
 def add_in_turn(
     uncovered: Floats, starts: Offsets, stops: Offsets, columns: Columns, p: Floats, gains: Any
@@ -46,17 +56,25 @@ def add_in_turn(
 @scanning_kernel
 def values(
     uncovered: Floats, starts: Offsets, stops: Offsets, columns: Columns, p: Floats,
-    groups: Offsets, order: Offsets, count: int,
+    groups: Offsets, count: int,
 ) -> Floats:  # fmt: skip
-    """`order` lists the items group by group."""
-    totals, state, first = np.zeros(count), np.asarray(uncovered).copy(), 0
-    for place, i in enumerate(order):
-        if groups[i] != groups[order[first]]:  # a new group: undo the last one
-            for earlier in order[first:place]:
-                for entry in range(starts[earlier], stops[earlier]):
-                    state[columns[entry]] = uncovered[columns[entry]]
-            first = place
-        totals[groups[i]] += add(state, columns, starts[i], stops[i], p[i])
+    first, following = (
+        np.full(count, -1),
+        np.empty(len(p), np.int64),
+    )  # a linked list for each group
+    for i in range(len(p) - 1, -1, -1):
+        first[groups[i]], following[i] = i, first[groups[i]]
+    totals, state = np.zeros(count), np.asarray(uncovered).copy()
+    for group in range(count):
+        i = first[group]
+        while i >= 0:
+            totals[group] += add(state, columns, starts[i], stops[i], p[i])
+            i = following[i]
+        i = first[group]
+        while i >= 0:  # undo that, which is quicker than to copy the state again
+            for entry in range(starts[i], stops[i]):
+                state[columns[entry]] = uncovered[columns[entry]]
+            i = following[i]
     return totals
 
 

@@ -9,7 +9,7 @@ from s3mor.items import Item, Items
 from s3mor.objectives.base import Objective
 
 
-@dataclass
+@dataclass(slots=True)
 class Meter:
     """What all the copies of one algorithm's objective have seen."""
 
@@ -26,7 +26,7 @@ class Metered(Objective):
 
     def counted_by(self, meter: Meter, counted: bool = True) -> Self:
         twin = self.copy()
-        vars(twin).update(_meter=meter, _counted=counted)
+        twin._meter, twin._counted = meter, counted  # noqa: SLF001
         return twin
 
     def uncounted(self) -> Self:
