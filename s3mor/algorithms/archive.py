@@ -26,7 +26,7 @@ class Archiving(Algorithm):
         self._archive = Archive(self.rules.limit)
 
     def on_item(self, item: Item) -> None:
-        """Store the item."""
+        """Store the item. A whole batch is stored in the same way, at once."""
         Archiving.on_items(self, ItemBatch.of(item))
 
     def on_items(self, items: ItemBatch) -> None:
