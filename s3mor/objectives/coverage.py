@@ -151,6 +151,11 @@ def weights_of(objective: Objective) -> Mapping[Any, float] | None:
     return objective._weights if type(objective) is ExpectedCoverage else None  # noqa: SLF001
 
 
+def uncovered_weights(objective: Objective, items: Items) -> Floats | None:
+    """Return what each topic can still add, if the objective is expected coverage itself."""
+    return objective._state(items) if type(objective) is ExpectedCoverage else None  # noqa: SLF001
+
+
 def check_weights(objective: Objective, topics: Sequence[Any]) -> None:
     """Refuse weights that all miss the topics, or one that misses only by type or letter case."""
     inner = objective.objective if isinstance(objective, Checked) else objective

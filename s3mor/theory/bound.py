@@ -11,7 +11,7 @@ from s3mor.algorithms.lmgreedy import LMGreedy
 from s3mor.items import Columns, Floats, Offsets
 from s3mor.jit import kernel, scanning_kernel, uint32, uint64
 from s3mor.objectives.base import Objective
-from s3mor.objectives.coverage import check_weights, metered, weights_of
+from s3mor.objectives.coverage import check_weights, metered, uncovered_weights
 from s3mor.replay import replay
 from s3mor.rules import Rules, checked_rules
 from s3mor.stream import Stream
@@ -59,10 +59,9 @@ def upper_bound(
     stream.check_times(rules := checked_rules(rules))
     if not len(stream.moments):
         return 0.0
-    if (weights := weights_of(empty)) is not None:
+    if (worth := uncovered_weights(empty, stream.packed)) is not None:
         if not _can_gain(stream, empty, rules):
             return 0.0  # which the tangents would only approach
-        worth = np.array([weights.get(topic, 1.0) for topic in stream.topic_names])
         bound = min(tangent_bounds(stream, k, worth, rules))
     else:
         bound = greedy_bound(stream, k, empty, rules)

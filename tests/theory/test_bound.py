@@ -30,9 +30,8 @@ def certified_share(stream, k, objective=None):
 
 @settings(max_examples=300)
 @given(SMALL, SIZES, WEIGHTS)
-@pytest.mark.filterwarnings("ignore:.*weights match no topic")
 def test_never_below_the_optimum(stream, k, weights):
-    objective = s3mor.ExpectedCoverage(weights)
+    objective = s3mor.ExpectedCoverage(dict.fromkeys(stream.topic_names, 1) | dict(weights or {}))
     best = optimum(stream, k, objective=objective).coverage
     assert best <= upper_bound(stream, k, objective=objective) <= 2 * best
 
