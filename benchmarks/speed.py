@@ -179,7 +179,7 @@ def variations() -> None:
         ("geometric guesses", Geometric(K, 16, 1), s3mor.StormPlusPlus(K, BOUND, DELTA)),
     ]:
         took, unit = (seconds(partial(s3mor.run, a, stream)) for a in (mine, ours))
-        print(f"{what}: {mine!r} ÷ {ours!r} = {took / unit:.2f}")
+        print(f"{what}: {took / unit:.2f}\n  {mine!r}\n  ÷ {ours!r}")
 
 
 class FacilityLocation(s3mor.Objective):
