@@ -38,7 +38,11 @@ def set_repo(url: str, root: Path = ROOT) -> None:
             f"git clone {url} s3mor && cd s3mor\n",
         ),
         ("book/index.md", r"(?<=\npip install ).*", f"git+{url}"),
-        ("book/cite.md", r"(?<=  year    = \{2026\},\n)(  url .*\n)?", f"  url     = {{{url}}},\n"),
+        (
+            "book/cite.md",
+            r"(?<=  year    = \{\d\d\d\d\},\n)(  url .*\n)?",
+            f"  url     = {{{url}}},\n",
+        ),
     ]
     skip = "  # fmt: skip"  # or the formatter would want a long address on a line of its own
     for script in sorted(root.glob("notebooks/*.py")):

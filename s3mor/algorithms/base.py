@@ -2,7 +2,6 @@
 
 import copy
 import math
-import threading
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
@@ -251,7 +250,7 @@ class Algorithm(Rebuildable):
         """
         clock = self._clock
         with self._guard.lock:
-            self._guard.threads.add(threading.get_ident())
+            self._guard.live = True
             position, p = clock.arrived, _validate.probability(p, clock.arrived)
             stamp, epoch = clock.checked_time("add", time)
             columns = np.array(self._vocabulary.columns(topics, position), np.int32)
@@ -273,28 +272,27 @@ class Algorithm(Rebuildable):
         """
         clock = self._clock
         with self._guard.lock:
-            self._guard.threads.add(threading.get_ident())
+            self._guard.live = True
             stamp, epoch = clock.checked_time("visit", time)
             if stamp is not None:
                 clock.epoch, clock.timed = epoch, True
             return [item.label for item in self.serve(clock.now if stamp is None else stamp)]
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
-        """Copy it between two steps. The copy has the same ids, but a vocabulary of its own."""
-        with self._guard.lock:
-            twin = memo.setdefault(id(self), object.__new__(type(self)))
-            memo.setdefault(id(self._vocabulary), Vocabulary(self._vocabulary.names))
-            memo |= {id(key): key for key in self._clock.banned}
-            vars(twin).update(copy.deepcopy(vars(self), memo))
+        twin = memo.setdefault(id(self), object.__new__(type(self)))
+        vars(twin).update(self._snapshot(memo))
         return twin
 
     def __getstate__(self) -> dict[str, Any]:
-        if self._guard.threads <= {threading.get_ident()}:
-            return vars(self)
-        with self._guard.lock:  # or another thread could take a step while this is being written
-            return copy.deepcopy(
-                vars(self), {id(self): self} | {id(k): k for k in self._clock.banned}
-            )
+        # In live use, another thread could take a step while the pickle is being written.
+        return self._snapshot({id(self): self}) if self._guard.live else vars(self)
+
+    def _snapshot(self, memo: dict[int, Any]) -> dict[str, Any]:
+        """Copy the attributes between two steps, with the same ids but a new vocabulary."""
+        with self._guard.lock:
+            memo.setdefault(id(self._vocabulary), Vocabulary(self._vocabulary.names))
+            memo |= {id(key): key for key in self._clock.banned}
+            return copy.deepcopy(vars(self), memo)
 
     # What `run` calls, and an algorithm that hands whole batches to another
 

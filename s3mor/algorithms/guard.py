@@ -13,7 +13,8 @@ class TooManyVisits(ValueError):
 
 class Guard:
     def __init__(self) -> None:
-        self.lock, self.threads = threading.RLock(), set[int]()  # those that have made live calls
+        self.lock = threading.RLock()
+        self.live = False  # whether this very object, and not its original, has had a live call
         self.used = self.busy = False  # whether a step has ever begun, and has not ended
         self.fault = ""  # what interrupted that step
 

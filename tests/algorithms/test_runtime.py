@@ -157,3 +157,20 @@ def test_a_one_hot_row_is_refused(row):
 )
 def test_ordinary_topics_are_quiet(topics):
     assert s3mor.Stream.from_triples([(topics, 1, True)])[0].topics == tuple(sorted(set(topics)))
+
+
+def test_a_step_that_comes_while_a_pickle_is_written_is_not_in_it():
+    class Intruder:
+        """Stands for a thread whose first call comes in the middle of the pickling."""
+
+        def __deepcopy__(self, memo):
+            return self
+
+        def __reduce__(self):
+            algorithm.add("late", range(99), 0.9)
+            return list, ()
+
+    algorithm = s3mor.StormPlusPlus(1, 2, 1)
+    algorithm.add("early", "art", 0.1)
+    vars(algorithm._clock)["intruder"] = Intruder()
+    assert pickle.loads(pickle.dumps(algorithm)).visit() == ["early"]

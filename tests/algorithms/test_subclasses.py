@@ -139,6 +139,7 @@ def test_the_step_that_one_reads_is_the_one_that_runs(name):
 def test_a_pickled_wrapper_still_shares_what_it_shared():
     outer = Wrapping(s3mor.Storm(1, 2))
     vars(outer.inner)["parent"] = outer
+    outer.add("derby", "sport", 0.5)
     for twin in pickle.loads(pickle.dumps(outer)), copy.deepcopy(outer):
         assert twin.inner.parent is twin
 
